@@ -1,0 +1,26 @@
+/** What a cache has counted since it was made, or since `resetStats`. */
+export interface CacheStats {
+  /** Reads that found their key. */
+  readonly hits: number;
+  /** Reads that did not. */
+  readonly misses: number;
+  /** Hits over reads, from 0 to 1; 0 before the first read. */
+  readonly hitRatio: number;
+  /** Entries that left for lack of room. */
+  readonly evictions: number;
+  /** Entries that left because their time was up. */
+  readonly expirations: number;
+}
+
+/** The running counts behind `stats`. */
+export class Counters {
+  hits = 0;
+  misses = 0;
+  evictions = 0;
+  expirations = 0;
+
+  read(): CacheStats {
+    const { hits, misses, evictions, expirations } = this;
+    return { hits, misses, hitRatio: hits && hits / (hits + misses), evictions, expirations };
+  }
+}

@@ -1,0 +1,70 @@
+import { describe } from './errors.js';
+
+/** The most entries that a cache can hold: 2^24. */
+export const MAX_LIMIT = 16_777_216;
+
+/** Throws an error that says what `name` takes and what it got. */
+export function refuse(
+  name: string,
+  takes: string,
+  got: unknown,
+  Kind: new (message: string) => Error = TypeError,
+): never {
+  throw new Kind(`${name} must be ${takes}; got ${describe(got)}`);
+}
+
+/** As `refuse`, for where a number is taken: the wrong number is a `RangeError`. */
+export function refuseNumber(name: string, takes: string, got: unknown): never {
+  refuse(name, takes, got, typeof got === 'number' ? RangeError : TypeError);
+}
+
+/** Returns `value` if it is an integer from `min` to `max`. */
+export function checkInteger(name: string, value: unknown, min: number, max: number): number {
+  return Number.isInteger(value) && (value as number) >= min && (value as number) <= max
+    ? (value as number)
+    : refuseNumber(name, `an integer from ${min} to ${max}`, value);
+}
+
+/** Returns `value` if it is a number of entries that a cache can be limited to. */
+export function checkLimit(name: string, value: unknown): number {
+  return checkInteger(name, value, 1, MAX_LIMIT);
+}
+
+/** Returns `value` if it is a number from 0 to `Infinity`, as weights and durations are. */
+export function checkAmount(name: string, value: unknown): number {
+  return typeof value === 'number' && value >= 0
+    ? value
+    : refuseNumber(name, 'a number, 0 or more', value);
+}
+
+/** Throws unless `value` is a function. */
+export function checkFunction(name: string, value: unknown): void {
+  if (typeof value !== 'function') refuse(name, 'a function', value);
+}
+
+/** Returns `value` if it is a function or absent. */
+export function checkCallback<T>(name: string, value: T): T {
+  if (value !== undefined) checkFunction(name, value);
+  return value;
+}
+
+/** Whether `value` is an object and not an array. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Returns `options` if it is an object that has no names but the `known` ones. */
+export function checkOptions<T>(name: string, options: T, known: readonly string[]): T {
+  if (!isRecord(options)) refuse(name, 'an object', options);
+  for (const option in options) {
+    if (!known.includes(option)) refuse(`A name in ${name}`, `one of ${known.join(', ')}`, option);
+  }
+  return options;
+}
+
+/** Reads a constructor's argument, where anything but an object stands for the first option. */
+export function readOptions<T>(argument: number | T, known: readonly string[]): T {
+  return isRecord(argument)
+    ? checkOptions('options', argument as T, known)
+    : ({ [known[0]]: argument } as T);
+}

@@ -1,0 +1,59 @@
+/** Differs in each process, so that colliding keys cannot be worked out in advance. */
+const SEED = /* @__PURE__ */ randomBits();
+
+// Odd multipliers with well-spread bits: 2^32 over the golden ratio, and one of MurmurHash3's.
+const GOLDEN = -0x61c88647;
+const SCATTER = -0x7a143595;
+
+/** Thirty bits, which every engine keeps unboxed. */
+function randomBits(): number {
+  return (Math.random() * 2 ** 30) | 0;
+}
+
+/** Folds 32 more bits into a hash. */
+export function mix(hash: number, bits: number): number {
+  const product = Math.imul(hash ^ bits, GOLDEN);
+  return product ^ (product >>> 15);
+}
+
+/** Makes every bit of a hash depend on all that was folded in. */
+function finish(hash: number): number {
+  const product = Math.imul(hash, SCATTER);
+  return product ^ (product >>> 16);
+}
+
+/** Hashes an integer of any size. */
+export function hashInteger(key: number): number {
+  const low = key | 0;
+  return finish(mix(low === key ? SEED : mix(SEED, key / 2 ** 32), low));
+}
+
+/** Hashes a range of a string, two code units to each multiplication. */
+export function hashText(text: string, start: number, end: number): number {
+  let hash = SEED ^ ((end - start) << 8);
+  let i = start;
+  for (; i + 1 < end; i += 2) hash = mix(hash, text.charCodeAt(i) | (text.charCodeAt(i + 1) << 16));
+  return finish(i < end ? mix(hash, text.charCodeAt(i)) : hash);
+}
+
+/** Gives what `hashText` gives for the string made of these code units. */
+export function hashUnits(units: Uint8Array | Uint16Array, start: number, end: number): number {
+  let hash = SEED ^ ((end - start) << 8);
+  let i = start;
+  for (; i + 1 < end; i += 2) hash = mix(hash, units[i] | (units[i + 1] << 16));
+  return finish(i < end ? mix(hash, units[i]) : hash);
+}
+
+let objectHashes: WeakMap<object, number> | undefined;
+
+/** Hashes a key of any kind. An object keeps its hash for as long as it lives. */
+export function hashAnything(key: unknown): number {
+  if (Object(key) !== key) {
+    const text = String(key);
+    return hashText(text, 0, text.length);
+  }
+  objectHashes ??= new WeakMap();
+  let hash = objectHashes.get(key as object);
+  if (hash === undefined) objectHashes.set(key as object, (hash = randomBits()));
+  return hashInteger(hash);
+}

@@ -1,0 +1,48 @@
+/** What `setTimeout` returns: an object in Node and Bun, a number in browsers. */
+export type TimerHandle = number | { ref?(): unknown; unref?(): unknown };
+
+/** The part of an `AbortSignal` that the library uses. */
+export interface BasicAbortSignal {
+  /** Whether the signal has fired. */
+  readonly aborted: boolean;
+  /** Why it fired. */
+  readonly reason: unknown;
+  /** Subscribes to the signal. */
+  addEventListener(type: 'abort', listener: () => void): void;
+  /** Unsubscribes from the signal. */
+  removeEventListener(type: 'abort', listener: () => void): void;
+}
+
+/** The runtime's `AbortSignal` where its types are loaded, else the part that the library uses. */
+export type HostAbortSignal = typeof globalThis extends { AbortSignal: { prototype: infer Signal } }
+  ? Signal
+  : BasicAbortSignal;
+
+/** The runtime's `AbortController`. */
+export interface HostAbortController {
+  readonly signal: HostAbortSignal;
+  abort(reason: unknown): void;
+}
+
+/** All that the library takes from the runtime beyond ECMAScript. */
+interface Host {
+  setTimeout(callback: () => void, delay: number): TimerHandle;
+  clearTimeout: (handle: TimerHandle) => void;
+  queueMicrotask(callback: () => void): void;
+  AbortController: new () => HostAbortController;
+  Deno?: { refTimer(id: number): void; unrefTimer(id: number): void };
+}
+
+/** The global object. Its members are looked up at each use, so that fake timers take effect. */
+export const host = globalThis as unknown as Host;
+
+/** Runs user code that has no caller to throw to. What it throws becomes an uncaught error. */
+export function runUnattended(task: () => void): void {
+  try {
+    task();
+  } catch (error) {
+    host.queueMicrotask(() => {
+      throw error;
+    });
+  }
+}
