@@ -1,0 +1,60 @@
+import { Notices } from '../store/notices.js';
+import { checkFunction } from '../support/checks.js';
+import { DuplicateKeyError } from '../support/errors.js';
+import { NO_SLOT } from '../support/slots.js';
+import { BoundedCache, type BoundedCacheOptions } from './bounded-cache.js';
+
+/**
+ * A dictionary that keeps the most recently used entries: exact LRU, unless given another policy.
+ *
+ * @example
+ * ```ts
+ * const files = new RecentDictionary<string, Promise<string>>(100);
+ * const text = await files.getOrCreate(path, (path) => readFile(path, 'utf8'));
+ * ```
+ */
+export class RecentDictionary<K, V> extends BoundedCache<K, V> {
+  /** Takes a capacity, or options. The capacity defaults to 50. */
+  constructor(capacityOrOptions: number | BoundedCacheOptions<K, V> = {}) {
+    super(capacityOrOptions, 50);
+  }
+
+  /** As `set`, but throws `DuplicateKeyError` if `key` is held. */
+  add(key: K, value: V): boolean {
+    if (this.has(key)) throw new DuplicateKeyError(key);
+    return this.set(key, value);
+  }
+
+  /** As `has`, but counts as a read and a use. */
+  contains(key: K): boolean {
+    return this.use(key) !== NO_SLOT;
+  }
+
+  /**
+   * Subscribes to the Purged event, which fires when an entry leaves for lack of room. Returns the
+   * function that unsubscribes.
+   */
+  onPurged(listener: (key: K, value: V) => void): () => void {
+    checkFunction('listener', listener);
+    const notices = (this.store.notices ??= new Notices());
+    let isSubscribed = true;
+    const subscription = (value: V, key: K): void => {
+      if (isSubscribed) listener(key, value);
+    };
+    notices.evictionListeners = [...notices.evictionListeners, subscription];
+    return () => {
+      isSubscribed = false;
+      notices.evictionListeners = notices.evictionListeners.filter((l) => l !== subscription);
+    };
+  }
+
+  /** The `[key, value]` pairs, as `entries` gives them. */
+  [Symbol.iterator](): IterableIterator<[K, V]> {
+    return this.entries();
+  }
+
+  /** The values, newest first: `[c, b, a]`. */
+  override toString(): string {
+    return `[${Array.from(this.values(), String).join(', ')}]`;
+  }
+}

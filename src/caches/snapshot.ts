@@ -1,0 +1,38 @@
+import { isRecord, refuse } from '../support/checks.js';
+
+/** A cache's contents as plain data. It survives JSON if the keys and values do. */
+export interface Snapshot<K, V> {
+  /** The version of this format. Later releases read every earlier version. */
+  version: number;
+  /** In the cache's order: under `lru`, newest first. */
+  entries: SnapshotEntry<K, V>[];
+}
+
+/** One entry of a snapshot. Times are ms since 1970, or readings of the `clock` option. */
+export interface SnapshotEntry<K, V> {
+  /** The entry's key. */
+  key: K;
+  /** The entry's value. */
+  value: V;
+  /** From a timed dictionary: when the entry dies, or `null` for never. */
+  expiresAt?: number | null;
+  /** From a timed dictionary with `extendTime.limit` or `refreshAfter`: when its life began. */
+  createdAt?: number;
+}
+
+export const SNAPSHOT_VERSION = 1;
+
+/** Returns the entries of a snapshot, if it has a known version and the right shape. */
+export function readSnapshot<K, V>(snapshot: Snapshot<K, V>): SnapshotEntry<K, V>[] {
+  if (!isRecord(snapshot)) refuse('snapshot', 'an object', snapshot);
+  const { version, entries } = snapshot;
+  if (version !== SNAPSHOT_VERSION) refuse('snapshot.version', `${SNAPSHOT_VERSION}`, version);
+  if (!Array.isArray(entries)) refuse('snapshot.entries', 'an array', entries);
+  for (const [i, entry] of entries.entries()) {
+    // `value` may be missing, since JSON drops an `undefined`.
+    if (!isRecord(entry) || !('key' in entry)) {
+      refuse(`snapshot.entries[${i}]`, 'an object with a key', entry);
+    }
+  }
+  return entries;
+}

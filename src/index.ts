@@ -1,0 +1,12 @@
+export type { BoundedCacheOptions } from './caches/bounded-cache.js';
+export type { ICacheBase } from './caches/cache-base.js';
+export { CacheCollection } from './caches/cache-collection.js';
+export { PageCache, type PageCacheOptions } from './caches/page-cache.js';
+export { RecentDictionary } from './caches/recent-dictionary.js';
+export type { Snapshot, SnapshotEntry } from './caches/snapshot.js';
+export { lru } from './policy/lru.js';
+export { noEviction } from './policy/no-eviction.js';
+export type { EvictionPolicy, Evictor } from './policy/policy.js';
+export type { RemovalListener, RemovalReason } from './store/notices.js';
+export type { CacheStats } from './store/stats.js';
+export { DuplicateKeyError, KeyNotFoundError } from './support/errors.js';
