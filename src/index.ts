@@ -3,10 +3,27 @@ export type { ICacheBase } from './caches/cache-base.js';
 export { CacheCollection } from './caches/cache-collection.js';
 export { PageCache, type PageCacheOptions } from './caches/page-cache.js';
 export { RecentDictionary } from './caches/recent-dictionary.js';
+export {
+  intern,
+  SimpleCache,
+  type Comparer,
+  type SimpleCacheOptions,
+} from './caches/simple-cache.js';
 export type { Snapshot, SnapshotEntry } from './caches/snapshot.js';
+export type { LoadOptions, TimedTaskDictionaryOptions } from './caches/task-options.js';
+export { TimedDictionary } from './caches/timed-dictionary.js';
+export type { EntryOptions, TimedDictionaryOptions } from './caches/timed-options.js';
+export {
+  TimedTaskDictionary,
+  type BatchLoader,
+  type Loader,
+} from './caches/timed-task-dictionary.js';
+export type { LoadContext } from './loading/abort.js';
 export { lru } from './policy/lru.js';
 export { noEviction } from './policy/no-eviction.js';
 export type { EvictionPolicy, Evictor } from './policy/policy.js';
+export { sieve } from './policy/sieve.js';
+export { tinyLfu } from './policy/tiny-lfu.js';
 export type { RemovalListener, RemovalReason } from './store/notices.js';
 export type { CacheStats } from './store/stats.js';
-export { DuplicateKeyError, KeyNotFoundError } from './support/errors.js';
+export { DuplicateKeyError, KeyNotFoundError, LoadTimeoutError } from './support/errors.js';
