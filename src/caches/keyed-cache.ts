@@ -211,7 +211,7 @@ export abstract class KeyedCache<K, V> {
   }
 
   /** @internal Ends a lookup. Only a miss can have posted a notice, for a dead entry. */
-  private settled(slot: number): number {
+  protected settled(slot: number): number {
     if (slot === NO_SLOT) this.finish();
     return slot;
   }

@@ -1,5 +1,6 @@
 import type { EvictionPolicy, Evictor } from '../policy/policy.js';
 import { refuse } from '../support/checks.js';
+import { shieldFromProxies } from '../support/proxies.js';
 import { grownList, NO_SLOT } from '../support/slots.js';
 import { KeyIndex } from './key-index.js';
 import type { Notices, RemovalListener, RemovalReason } from './notices.js';
@@ -38,8 +39,7 @@ export class Store<K, V> {
     public notices?: Notices<K, V>,
   ) {
     this.reset();
-    // Deep proxies, such as Vue's, leave a closed object alone, so keys and values keep identity.
-    Object.preventExtensions(this);
+    shieldFromProxies(this);
   }
 
   /** Counts a read that found `slot`, or `NO_SLOT`, and returns it. */

@@ -41,8 +41,13 @@ export function runUnattended(task: () => void): void {
   try {
     task();
   } catch (error) {
-    host.queueMicrotask(() => {
-      throw error;
-    });
+    throwUncaught(error);
   }
+}
+
+/** Throws on a stack of its own, where the runtime reports it. */
+export function throwUncaught(error: unknown): void {
+  host.queueMicrotask(() => {
+    throw error;
+  });
 }
