@@ -1,0 +1,40 @@
+import type { Alarm, Job } from '../expiry/alarm.js';
+
+/** Ends loads that take too long. All get the same time, so the first watched is the first due. */
+export class Timeouts<T> implements Job {
+  private readonly dueTimes: Map<T, number> = new Map();
+
+  constructor(
+    private readonly timeout: number,
+    private readonly alarm: Alarm,
+    private readonly onTimeout: (load: T) => void,
+  ) {}
+
+  watch(load: T): void {
+    this.dueTimes.set(load, this.alarm.clock.now() + this.timeout);
+    if (this.dueTimes.size === 1) this.wakeIn(this.timeout);
+  }
+
+  unwatch(load: T): void {
+    this.dueTimes.delete(load);
+    if (this.dueTimes.size === 0) this.wakeIn(Infinity);
+  }
+
+  wake(): void {
+    const now = this.alarm.clock.now();
+    const due: T[] = [];
+    for (const [load, dueAt] of this.dueTimes) {
+      if (dueAt > now) {
+        this.wakeIn(dueAt - now);
+        break;
+      }
+      due.push(load);
+    }
+    for (const load of due) this.onTimeout(load);
+  }
+
+  /** Holds the process open, or a script that awaits a hung load would exit without its error. */
+  private wakeIn(delay: number): void {
+    this.alarm.request(this, delay, 'process');
+  }
+}
