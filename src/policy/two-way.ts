@@ -1,0 +1,95 @@
+import { shieldFromProxies } from '../support/proxies.js';
+import { grownList } from '../support/slots.js';
+
+/**
+ * A two-way set-associative table. A value with hash X is at its home, `X % size`, or at the next
+ * place. Of two values with one home, the second place holds the less recently used, and that is
+ * the one that a third pushes out. The table never compares values: it only says where they go.
+ */
+export class TwoWayTable<T> {
+  /** How many places are taken. */
+  count = 0;
+  /** How many values have been pushed out. */
+  discards = 0;
+  readonly values: (T | undefined)[];
+  readonly hashes: Int32Array;
+  /** Marks the places taken, since any value and any hash can be stored. */
+  readonly taken: Uint8Array;
+
+  constructor(readonly size: number) {
+    this.values = grownList([], size);
+    this.hashes = new Int32Array(size);
+    this.taken = new Uint8Array(size);
+    shieldFromProxies(this);
+  }
+
+  home(hash: number): number {
+    const { size } = this;
+    // A mask gives the same as the division for a power of two, and is much faster.
+    return (size & (size - 1)) === 0 ? hash & (size - 1) : (hash >>> 0) % size;
+  }
+
+  after(place: number): number {
+    return place + 1 === this.size ? 0 : place + 1;
+  }
+
+  /** Whether `place` holds a value with this hash. */
+  matches(place: number, hash: number): boolean {
+    return this.hashes[place] === hash && this.taken[place] === 1;
+  }
+
+  /** Records a hit on the value in the second place of `home`, and returns that value. */
+  promote(home: number): T {
+    const second = this.after(home);
+    const value = this.values[second] as T;
+    if (this.isAtHome(home)) {
+      const hash = this.hashes[second];
+      this.write(second, this.values[home] as T, this.hashes[home]);
+      this.write(home, value, hash);
+    }
+    return value;
+  }
+
+  /** Puts a new value at its home. An occupant with the same home moves to the next place. */
+  add(value: T, hash: number): void {
+    const home = this.home(hash);
+    const last = this.isAtHome(home) ? this.after(home) : home;
+    this.claim(last);
+    if (last !== home) this.write(last, this.values[home] as T, this.hashes[home]);
+    this.write(home, value, hash);
+  }
+
+  /** A table of `size` with the same values. Only a size that is no multiple can lose any. */
+  resized(size: number): TwoWayTable<T> {
+    const table = new TwoWayTable<T>(size);
+    for (let place = 0; place < this.size; place++) {
+      if (this.taken[place] === 0) continue;
+      const hash = this.hashes[place];
+      const home = table.home(hash);
+      // Each keeps its way, first or second, so that doubling brings no two together.
+      const [own, other] = this.isAtHome(place)
+        ? [home, table.after(home)]
+        : [table.after(home), home];
+      const target = table.taken[own] === 0 ? own : other;
+      if (table.taken[target] === 1) continue;
+      table.claim(target);
+      table.write(target, this.values[place] as T, hash);
+    }
+    return table;
+  }
+
+  private isAtHome(place: number): boolean {
+    return this.taken[place] === 1 && this.home(this.hashes[place]) === place;
+  }
+
+  private claim(place: number): void {
+    if (this.taken[place] === 1) this.discards++;
+    else this.count++;
+    this.taken[place] = 1;
+  }
+
+  private write(place: number, value: T, hash: number): void {
+    this.values[place] = value;
+    this.hashes[place] = hash;
+  }
+}
