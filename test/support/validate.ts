@@ -1,0 +1,170 @@
+// Recounts a cache's inner structure. It reads private fields so that other tests need not, and
+// calls no public member, so it neither expires an entry nor delivers a notice.
+
+const MAX_CHAIN = 16;
+const UNCHAINED = -1;
+
+/** Throws unless every part of a keyed cache or a `PageCache` agrees with every other. */
+export function validate(cache: object): void {
+  const { store, lifetimes, pinCount } = cache as any;
+  const held = validateIndex(store.index);
+  validateSlots(store, held);
+  validateRanking(store.evictor, held);
+  if (store.weights) validateWeights(store.weights, held);
+  if (store.notices) validateNotices(store.notices);
+  if (lifetimes) validateDeadlines(lifetimes.deadlines, held);
+  if (lifetimes) validateListeners(lifetimes, held);
+  if (pinCount !== undefined) validatePins(pinCount, store.values, held);
+}
+
+/** The most keys that one lookup may have to pass in the library's own hash table. */
+export function longestChain(cache: object): number {
+  return chainsOf((cache as any).store.index).reduce((most, c) => Math.max(most, c.length), 0);
+}
+
+/** How many entries a cache has room for before it must grow. */
+export function allocatedSlots(cache: object): number {
+  return (cache as any).store.values.length - 1;
+}
+
+/** The values in a `SimpleCache`'s table, by place. */
+export function placesOf<T>(cache: { cache(value: T): T }): Map<number, T> {
+  const { values, taken } = (cache as any).table;
+  const places = new Map<number, T>();
+  for (let place = 0; place < taken.length; place++) {
+    if (taken[place]) places.set(place, values[place]);
+  }
+  return places;
+}
+
+function check(isSound: boolean, fault: string, where?: unknown): void {
+  if (isSound) return;
+  throw new Error(`Broken structure: ${fault}${where === undefined ? '' : ` (${String(where)})`}`);
+}
+
+function chainsOf({ buckets, nodes, keys }: any): number[][] {
+  const chains: number[][] = [];
+  for (let bucket = 0; bucket < buckets.length; bucket++) {
+    if (buckets[bucket] === 0) continue;
+    const chain: number[] = [];
+    for (let slot = buckets[bucket]; slot !== 0; slot = nodes[slot * 2 + 1]) {
+      check(slot > 0 && slot < keys.length, 'a chain leads out of the slots', slot);
+      check((nodes[slot * 2] & (buckets.length - 1)) === bucket, 'wrong bucket', slot);
+      check(chain.push(slot) < keys.length, 'a chain loops', slot);
+    }
+    chains.push(chain);
+  }
+  return chains;
+}
+
+/** Returns the slots that the index leads to. */
+function validateIndex(index: any): Set<number> {
+  const held = new Set<number>();
+  const found = (slot: number) => {
+    check(!held.has(slot), 'a slot is indexed twice', slot);
+    check(index.holds(slot), 'an indexed slot has no key', slot);
+    check(index.find(index.keyAt(slot)) === slot, 'a key does not lead to its slot', slot);
+    held.add(slot);
+  };
+  for (const chain of chainsOf(index)) {
+    check(chain.length <= MAX_CHAIN, 'a chain is too long', chain.length);
+    chain.forEach(found);
+  }
+  for (const [key, slot] of [...index.others.map, ...(index.others.spill ?? [])]) {
+    check(Object.is(index.keyAt(slot), key), "the engine's table has a stale key", slot);
+    check(index.nodes[slot * 2 + 1] === UNCHAINED, "an engine's key is marked as chained", slot);
+    found(slot);
+  }
+  for (let slot = 0; slot < index.keys.length; slot++) {
+    if (held.has(slot)) continue;
+    check(index.keys[slot] === undefined && !index.holds(slot), 'a free slot has a key', slot);
+  }
+  return held;
+}
+
+function validateSlots({ size, capacity, values, freeSlots, index }: any, held: Set<number>): void {
+  check(size === held.size, 'size differs from the count of keys', `${size}, ${held.size}`);
+  check(size <= capacity, 'size is over the capacity', size);
+  check(values.length === index.keys.length, 'keys and values differ in length');
+  const used = new Set<number>([...held, ...freeSlots]);
+  check(used.size === size + freeSlots.length, 'a slot is free twice, or both free and held');
+  for (const slot of used) check(slot >= 1 && slot <= used.size, 'a slot was lost below', slot);
+  for (let slot = 0; slot < values.length; slot++) {
+    check(values[slot] === undefined || held.has(slot), 'a free slot has a value', slot);
+  }
+}
+
+function validateRanking(evictor: any, held: Set<number>): void {
+  const unranked = new Set(held);
+  for (const slot of evictor.ranking()) {
+    check(unranked.delete(slot), 'the policy ranks a free slot, or one twice', slot);
+  }
+  check(unranked.size === 0, 'the policy has lost a slot', [...unranked][0]);
+}
+
+function validateWeights({ bySlot, total, max, weighty }: any, held: Set<number>): void {
+  let sum = 0;
+  let count = 0;
+  for (let slot = 0; slot < bySlot.length; slot++) {
+    if (bySlot[slot] === 0) continue;
+    check(held.has(slot) && bySlot[slot] > 0, 'a slot has a weight that it should not', slot);
+    sum += bySlot[slot];
+    count++;
+  }
+  for (const slot of held) check(slot < bySlot.length, 'a slot has no weight', slot);
+  check(weighty === count, 'the count of weighty entries is wrong', `${weighty}, ${count}`);
+  const tolerance = count === 0 ? 0 : max * 1e-9;
+  check(Math.abs(total - sum) <= tolerance, 'the total weight is wrong', `${total}, ${sum}`);
+  check(total <= max, 'the total weight is over the limit', total);
+}
+
+function validateNotices({ queue, posted, delivered }: any): void {
+  // Inside a callback some are still waiting; at any other time none may be.
+  check(delivered > 0 || posted === 0, 'a notice was never delivered');
+  for (let i = 0; i < queue.length; i++) {
+    const isWaiting = i >= delivered && i < posted;
+    check(isWaiting || queue[i] === undefined, 'a delivered notice is still referred to', i);
+  }
+}
+
+function validateDeadlines(deadlines: any, held: Set<number>): void {
+  const { bySlot, positions, heapSlots, heapTimes, heapSize, count } = deadlines;
+  for (let position = 1; position <= heapSize; position++) {
+    check(positions[heapSlots[position]] === position, 'a heap position is stale', position);
+    const isInOrder = position === 1 || heapTimes[position >> 1] <= heapTimes[position];
+    check(isInOrder, 'the heap is out of order', position);
+  }
+  let finite = 0;
+  for (let slot = 0; slot < bySlot.length; slot++) {
+    const position = positions[slot];
+    const isPlaced = position <= heapSize && heapSlots[position] === slot;
+    check(position === 0 || isPlaced, 'a slot is not at its heap position', slot);
+    if (bySlot[slot] === Infinity) continue;
+    finite++;
+    check(held.has(slot), 'a free slot has a deadline', slot);
+    check(position > 0, 'a deadline is not in the heap', slot);
+    check(heapTimes[position] <= bySlot[slot], 'the heap would find a deadline late', slot);
+  }
+  for (const slot of held) check(slot < bySlot.length, 'a slot has no room for a deadline', slot);
+  check(count === finite, 'the count of deadlines is wrong', `${count}, ${finite}`);
+}
+
+function validateListeners({ listeners, listenerCount, births }: any, held: Set<number>): void {
+  let count = 0;
+  for (let slot = 0; slot < listeners.length; slot++) {
+    if (listeners[slot] === undefined) continue;
+    check(held.has(slot), 'a free slot has a listener', slot);
+    count++;
+  }
+  check(count === listenerCount, 'the count of listeners is wrong', `${listenerCount}, ${count}`);
+  if (births) for (const slot of held) check(slot < births.length, 'a slot has no birth', slot);
+}
+
+function validatePins(pinCount: number, pins: number[], held: Set<number>): void {
+  let sum = 0;
+  for (const slot of held) {
+    check(Number.isInteger(pins[slot]) && pins[slot] >= 0, 'a page has a bad pin count', slot);
+    sum += pins[slot];
+  }
+  check(sum === pinCount, 'the count of pins is wrong', `${pinCount}, ${sum}`);
+}
