@@ -1,0 +1,42 @@
+import { TTLCache } from '@isaacs/ttlcache';
+import { lru, RecentDictionary, sieve, TimedDictionary, tinyLfu } from 'hotset';
+import { LRUCache } from 'lru-cache';
+import { createLRU } from 'lru.min';
+import { LRUCache as MnemonistCache, LRUMap as MnemonistMap } from 'mnemonist';
+import { LRU as TinyLru } from 'tiny-lru';
+import { LruMap as ToadMap, LruObject as ToadObject } from 'toad-cache';
+
+/** What every contestant offers as it is, with no adapter in between. */
+export interface Cache {
+  get(key: unknown): unknown;
+  set(key: unknown, value: unknown): unknown;
+}
+
+/** Long enough that nothing expires during a run. */
+export const LIFETIME = 3_600_000;
+
+/** Makes each contestant at a capacity. */
+export const CONTESTANTS = {
+  hotset: (max) => new RecentDictionary(max),
+  'hotset sieve': (max) => new RecentDictionary({ capacity: max, policy: sieve }),
+  'hotset tinyLfu': (max) => new RecentDictionary({ capacity: max, policy: tinyLfu }),
+  'hotset timed': (max) =>
+    new TimedDictionary({ maxSize: max, policy: lru, expectedDuration: LIFETIME }),
+  'lru-cache': (max) => new LRUCache({ max }),
+  'lru-cache lazy': (max) => new LRUCache({ max, ttl: LIFETIME }),
+  'lru-cache exact': (max) =>
+    new LRUCache({ max, ttl: LIFETIME, ttlAutopurge: true, ttlResolution: 0 }),
+  ttlcache: (max) => new TTLCache({ max, ttl: LIFETIME, checkAgeOnGet: true }),
+  'mnemonist LRUMap': (max) => new MnemonistMap(max),
+  'mnemonist LRUCache': (max) => new MnemonistCache(max),
+  'toad-cache LruMap': (max) => new ToadMap(max),
+  'toad-cache LruObject': (max) => new ToadObject(max),
+  'tiny-lru': (max) => new TinyLru(max),
+  'lru.min': (max) => createLRU({ max }),
+  Map: () => new Map(),
+} satisfies Record<string, (capacity: number) => Cache>;
+
+/** A cache from `CONTESTANTS`. */
+export function create(name: string, capacity: number): Cache {
+  return CONTESTANTS[name as keyof typeof CONTESTANTS](capacity);
+}

@@ -1,0 +1,55 @@
+import { least, max, median, min } from 'd3-array';
+import type { Case } from './cases.js';
+import type { Outcome } from './job.js';
+
+/** Every round of one case on one workload, by contestant. */
+export interface Result {
+  case: Case;
+  workload: string;
+  outcomes: Record<string, Outcome[]>;
+}
+
+export interface Summary {
+  peer: string;
+  /** The best peer's median over ours: above 1, we win. */
+  ratio: number;
+  /** The same ratio in the worst round and in the best. */
+  low: number;
+  high: number;
+}
+
+export function medianOf(outcomes: Outcome[]): number {
+  return median(outcomes, ({ value }) => value) as number;
+}
+
+export function summarize({ case: { ours, peers }, outcomes }: Result): Summary {
+  const peer = least(peers, (name) => medianOf(outcomes[name])) as string;
+  const ratios = outcomes[ours].map(({ value }, round) => outcomes[peer][round].value / value);
+  const ratio = medianOf(outcomes[peer]) / medianOf(outcomes[ours]);
+  return { peer, ratio, low: min(ratios) as number, high: max(ratios) as number };
+}
+
+/** Throws unless all contestants that evict alike had the same number of hits, in every round. */
+export function checkSameWork({ case: { name, otherHits }, outcomes }: Result): void {
+  const alike = Object.entries(outcomes).filter(([who]) => !otherHits?.includes(who));
+  if (new Set(alike.flatMap(([, rounds]) => rounds.map(({ work }) => work))).size === 1) return;
+  const counts = alike.map(([who, rounds]) => `${who}: ${rounds.map(({ work }) => work).join()}`);
+  throw new Error(`The contestants of ${name} did different work. ${counts.join('; ')}`);
+}
+
+/** A block of text with each contestant's median and range, best first. */
+export function format(result: Result): string {
+  const { name, ours, unit = 'ns', otherHits } = result.case;
+  const { peer, ratio, low, high } = summarize(result);
+  const rows = Object.entries(result.outcomes)
+    .sort(([, a], [, b]) => medianOf(a) - medianOf(b))
+    .map(([who, rounds]) => {
+      const values = rounds.map(({ value }) => value);
+      const spread = `${Math.min(...values).toFixed(1)} to ${Math.max(...values).toFixed(1)}`;
+      const hits = otherHits ? `, ${rounds[0].work} hits` : '';
+      const figure = medianOf(rounds).toFixed(1).padStart(8);
+      return `${who === ours ? '>' : ' '} ${who.padEnd(22)}${figure} ${unit}  (${spread}${hits})`;
+    });
+  const verdict = `${ratio.toFixed(2)}x ${peer} (${low.toFixed(2)} to ${high.toFixed(2)})`;
+  return [`${`${name} ${result.workload}`.trim()}: ${verdict}`, ...rows, ''].join('\n');
+}
