@@ -144,7 +144,9 @@ export class Store<K, V> {
   }
 
   private replace(slot: number, value: V): number {
-    if (!Object.is(this.values[slot], value)) this.report(slot, 'replaced');
+    // The same value starts a new life, but it has not left.
+    if (Object.is(this.values[slot], value)) this.columns?.release(slot);
+    else this.report(slot, 'replaced');
     this.values[slot] = value;
     this.evictor.use(slot);
     return slot;
