@@ -77,7 +77,7 @@ export abstract class TimedCache<K, V> extends KeyedCache<K, V> {
   /** @internal */
   protected override use(key: K): number {
     const slot = this.store.read(this.find(key));
-    if (slot !== NO_SLOT) this.lifetimes.extend(slot);
+    if (slot !== NO_SLOT && this.lifetimes.extend(slot)) this.sweeper.schedule();
     return slot;
   }
 

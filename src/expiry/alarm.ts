@@ -13,11 +13,13 @@ export class Alarm {
   private readonly requests: Map<Job, { dueAt: number; hold: Hold }> = new Map();
   private timer: Timer | undefined = undefined;
   private timerDueAt = Infinity;
+  private timerDelay = Infinity;
 
   /** Asks for `job` to be woken in `delay` ms, in place of what it asked before. */
   request(job: Job, delay: number, hold: Hold): void {
-    if (delay === Infinity) this.requests.delete(job);
-    else this.requests.set(job, { dueAt: this.clock.now() + delay, hold });
+    // The job goes to the back, so one that keeps throwing cannot starve the other.
+    this.requests.delete(job);
+    if (delay < Infinity) this.requests.set(job, { dueAt: this.clock.now() + delay, hold });
     this.arm();
   }
 
@@ -41,14 +43,16 @@ export class Alarm {
       holdsDictionary ||= request.hold !== 'nothing';
       holdsProcess ||= request.hold === 'process';
     }
-    if (dueAt === Infinity) {
-      this.disarm();
-    } else if (dueAt < this.timerDueAt) {
-      this.disarm();
-      const now = this.clock.now();
-      const delay = Math.min(Math.max(0, Math.ceil(dueAt - now)), MAX_DELAY);
+    if (dueAt === Infinity) return this.disarm();
+    const now = this.clock.now();
+    const wait = Math.ceil(Math.min(dueAt, this.timerDueAt) - now);
+    const delay = Math.min(Math.max(0, wait), MAX_DELAY);
+    // Timers stand still while a machine sleeps, so one may have all of its delay yet to run.
+    if (delay < this.timerDelay) {
+      this.timer?.cancel();
       this.timer = new Timer(this, delay);
-      this.timerDueAt = Math.min(dueAt, now + delay);
+      this.timerDueAt = now + delay;
+      this.timerDelay = delay;
     }
     this.timer?.hold(holdsDictionary, holdsProcess);
   }
@@ -56,6 +60,6 @@ export class Alarm {
   private disarm(): void {
     this.timer?.cancel();
     this.timer = undefined;
-    this.timerDueAt = Infinity;
+    this.timerDueAt = this.timerDelay = Infinity;
   }
 }

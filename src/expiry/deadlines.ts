@@ -34,8 +34,10 @@ export class Deadlines {
     return this.bySlot[slot];
   }
 
-  /** Gives a finite deadline to a slot that has none. */
+  /** Gives a slot a deadline in place of any that it has. `Infinity` is none. */
   start(slot: number, deadline: number): void {
+    this.cancel(slot);
+    if (deadline === Infinity) return;
     this.count++;
     this.bySlot[slot] = deadline;
     const position = this.positions[slot];

@@ -59,14 +59,15 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
     return NO_SLOT;
   }
 
-  /** Applies `extendTime` to a slot that `unlessDead` has just passed. */
-  extend(slot: number): void {
+  /** Applies `extendTime` to a slot that `unlessDead` has just passed. True if it ends expiry. */
+  extend(slot: number): boolean {
     const { extension } = this.rules;
-    if (extension === 0) return;
+    if (extension === 0) return false;
     const deadline = this.capped(this.now + extension, this.births?.[slot] ?? 0);
-    if (deadline <= this.deadlines.of(slot)) return;
+    if (deadline <= this.deadlines.of(slot)) return false;
     if (deadline === Infinity) this.deadlines.cancel(slot);
     else this.deadlines.postpone(slot, deadline);
+    return deadline === Infinity;
   }
 
   /** How long ago a slot that `unlessDead` has just passed was born. Needs `births`. */
@@ -92,10 +93,10 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
     return slot;
   }
 
-  /** Starts the life of an entry that has just been stored. */
+  /** Starts the life of an entry that has just been stored, or set again to the value it had. */
   begin(slot: number, birth: number, deadline: number, listener?: RemovalListener<K, V>): void {
     if (this.births) this.births[slot] = birth;
-    if (deadline < Infinity) this.deadlines.start(slot, deadline);
+    this.deadlines.start(slot, deadline);
     if (listener) this.listen(slot, listener);
   }
 
@@ -144,8 +145,8 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
     if (slot >= this.listeners.length) {
       this.listeners = grownList(this.listeners, store.values.length);
     }
+    if (!this.listeners[slot]) this.listenerCount++;
     this.listeners[slot] = listener;
-    this.listenerCount++;
   }
 
   private step(): void {

@@ -15,6 +15,8 @@ export class Sweeper<K, V> implements Job {
   // What the alarm was last asked for, so that most calls need not ask again.
   private wakeAt = Infinity;
   private owesNotice = false;
+  /** Half way to `wakeAt`. Asking again then corrects a timer that a machine's sleep has delayed. */
+  private reviewAt = Infinity;
 
   constructor(
     private readonly store: Store<K, V>,
@@ -26,11 +28,14 @@ export class Sweeper<K, V> implements Job {
 
   /** Keeps the alarm in step with the deadlines. Called after every change. */
   schedule(): void {
-    const { earliest } = this.lifetimes.deadlines;
+    const { lifetimes } = this;
+    const { earliest } = lifetimes.deadlines;
     const isInStep =
       earliest === Infinity
         ? this.wakeAt === Infinity
-        : this.wakeAt <= earliest && this.owesNotice === this.lifetimes.owesNotice;
+        : this.wakeAt <= earliest &&
+          lifetimes.now <= this.reviewAt &&
+          this.owesNotice === lifetimes.owesNotice;
     if (!isInStep) this.request();
   }
 
@@ -54,6 +59,7 @@ export class Sweeper<K, V> implements Job {
     this.owesNotice = lifetimes.owesNotice;
     // Whatever brought a deadline forward has just read the clock.
     const delay = this.wakeAt - lifetimes.now;
+    this.reviewAt = delay > 0 ? lifetimes.now + delay / 2 : Infinity;
     this.alarm.request(this, delay, this.owesNotice ? 'dictionary' : 'nothing');
   }
 }
