@@ -38,7 +38,9 @@ export function checkTaskOptions<K, V>(options: TimedTaskDictionaryOptions<K, V>
     refuse('refreshAfter', 'given with onRefreshError', undefined);
   }
   const longestLife = extendTime ? extendTime.limit : expectedDuration;
-  if (typeof longestLife === 'number' && refreshAfter < Infinity && refreshAfter >= longestLife) {
+  // A negative life gets an error of its own later.
+  const isLimited = typeof longestLife === 'number' && longestLife >= 0;
+  if (isLimited && refreshAfter < Infinity && refreshAfter >= longestLife) {
     const name = extendTime ? 'extendTime.limit' : 'expectedDuration';
     refuse('refreshAfter', `less than ${name} (${longestLife})`, refreshAfter, RangeError);
   }

@@ -60,7 +60,7 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
     try {
       checkCall(loader, options);
       const slot = this.use(key);
-      if (slot === NO_SLOT) return this.finishWith(this.load(key, loader, options));
+      if (slot === NO_SLOT) return this.load(key, loader, options);
       const value = this.store.values[slot] as V;
       if (this.refreshAfter < Infinity && this.lifetimes.ageOf(slot) >= this.refreshAfter) {
         this.refresh(key, loader, options);
@@ -99,10 +99,12 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
 
     const batch = missing.length > 0 && this.loads.open('batch', missing, this.keeper(options));
     if (batch) for (const key of missing) sources.set(key, batch);
-    const arrival = this.loads.waitForAll([...new Set(sources.values())], options?.signal);
+    const arrival = this.finishWith(
+      this.loads.waitForAll([...new Set(sources.values())], options?.signal),
+    );
     // The loader gets a copy, which it may take apart.
     if (batch) this.loads.start(batch, loader, [...missing]);
-    await this.finishWith(arrival);
+    await arrival;
 
     for (const [key, load] of sources) {
       if (load.has(key)) values.set(key, load.get(key));
@@ -140,9 +142,10 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
   /** @internal Joins the load for `key`, or starts one. */
   private load(key: K, loader: Loader<K, V>, options?: LoadOptions<K, V>): Promise<V> {
     const joined = this.loads.joinable(key);
-    if (joined?.kind === 'batch') return this.joinBatch(joined, key, loader, options);
+    if (joined?.kind === 'batch')
+      return this.finishWith(this.joinBatch(joined, key, loader, options));
     const load = joined ?? this.loads.open('single', [key], this.keeper(options));
-    const value = this.loads.waitFor(load, options?.signal);
+    const value = this.finishWith(this.loads.waitFor(load, options?.signal));
     if (!joined) this.loads.start(load, loader, key);
     return value;
   }
@@ -159,7 +162,7 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
     checkCall(loader, options);
     const slot = this.find(key);
     if (slot !== NO_SLOT) return this.store.values[slot] as V;
-    return this.finishWith(this.load(key, loader, options));
+    return this.load(key, loader, options);
   }
 
   /** @internal */
@@ -179,7 +182,10 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
     return (key, value) => super.write(key, value, options);
   }
 
-  /** @internal Reports any dead entry that a miss found. A callback's error becomes the call's. */
+  /**
+   * @internal Reports any dead entry that a miss found. A callback's error becomes the call's. It
+   * comes before the loader starts, or the callback could run inside a call that the loader makes.
+   */
   private finishWith<T>(outcome: Promise<T>): Promise<T> {
     try {
       this.finish();

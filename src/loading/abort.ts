@@ -15,13 +15,17 @@ export interface LoadContext {
 /** Makes its `AbortController`, which is costly, only for a loader that reads `signal`. */
 export class LazyContext implements LoadContext {
   private controller: HostAbortController | undefined = undefined;
+  private aborted: { reason: unknown } | undefined = undefined;
 
   get signal(): HostAbortSignal {
-    return (this.controller ??= new host.AbortController()).signal;
+    this.controller ??= new host.AbortController();
+    if (this.aborted) this.controller.abort(this.aborted.reason);
+    return this.controller.signal;
   }
 
   abort(reason: unknown): void {
-    (this.controller ??= new host.AbortController()).abort(reason);
+    this.aborted = { reason };
+    this.controller?.abort(reason);
   }
 }
 

@@ -6,7 +6,7 @@ export interface Waiter<T> {
   reject(error: unknown): void;
 }
 
-/** A `refresh` loads one key, as a `single` does, but runs on with nobody waiting. */
+/** A `refresh` loads one key, as a `single` does, but starts with nobody waiting. */
 export type LoadKind = 'single' | 'refresh' | 'batch';
 
 /** Stores a value that has arrived, in the way that the call which started its load asked. */

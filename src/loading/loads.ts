@@ -117,8 +117,8 @@ export class Loads<K, V> {
   }
 
   private leave(load: Load<K, V>, reason: unknown): void {
-    const isDeserted = ++load.aborted === load.waiters.length;
-    if (isDeserted && load.kind !== 'refresh') this.abort(load, reason);
+    // Callers join a refresh only once its entry has gone, so they may end it like any load.
+    if (++load.aborted === load.waiters.length) this.abort(load, reason);
   }
 
   private abort(load: Load<K, V>, reason: unknown): void {
