@@ -4,48 +4,92 @@ import { GhostHistory } from './ghost-history.js';
 import type { EvictionPolicy, Evictor } from './policy.js';
 import { type ListId, SlotLists } from './slot-lists.js';
 
+// The segments. Probation and protected together are the main part.
 const WINDOW = 0;
-const PROBATION = -1;
-const PROTECTED = -2;
+const PROBATION = 1;
+const PROTECTED = 2;
+type Segment = typeof WINDOW | typeof PROBATION | typeof PROTECTED;
 
-/** W-TinyLFU: Einziger, Friedman and Manes, "TinyLFU", ACM Transactions on Storage, 2017. */
+/** The paper's window, which suits a workload with loops or steady popularity. */
+const FIRST_WINDOW_SHARE = 0.01;
+/** Some main part must remain, or nothing could show that the window has become too wide. */
+const MAX_WINDOW_SHARE = 0.95;
+/** The paper's share of the main part. The rest gives a newcomer time to be used again. */
+const PROTECTED_SHARE = 0.8;
+/** A miss is a near miss if a segment larger by this share of the cache would have had a hit. */
+const NEAR_MISS_SHARE = 0.05;
+/** Entries by which a near miss moves the window's edge. With 1 it lags a change of workload. */
+const WINDOW_STEP = 3;
+/** A lead of one is no evidence: in a loop, it only says whose turn came last. */
+const FREQUENCY_MARGIN = 1;
+
+/**
+ * W-TinyLFU: Einziger, Friedman and Manes, "TinyLFU: A Highly Efficient Cache Admission Policy",
+ * ACM Transactions on Storage, 2017.
+ *
+ * A new entry starts in the window, a small LRU list. When it reaches the old end it is a candidate
+ * for the main part, and replaces the victim there only if the sketch finds it more frequent. The
+ * main part is a segmented LRU: victims come from probation, and a use earns protection.
+ *
+ * Frequency alone is slow to notice change, so three rules are added to the paper's:
+ * - The window is steered by near misses. A miss on a candidate just refused widens it, and a miss
+ *   on a victim just evicted narrows it, so it settles where both parts gain as much from an entry.
+ * - A refused key that returns while the victim has lain unused is protected at once. This is the
+ *   test of LIRS (Jiang and Zhang, SIGMETRICS 2002), and lets a new working set displace an old one.
+ * - Uses in the window are not counted, since a burst says little about the long run.
+ */
 class TinyLfuEvictor implements Evictor {
   private readonly lists: SlotLists = new SlotLists();
   private readonly sketch: FrequencySketch = new FrequencySketch();
   private readonly refused: GhostHistory = new GhostHistory();
   private readonly evicted: GhostHistory = new GhostHistory();
+
+  // By slot. The time of the last use is by the clock of `refused`.
   private hashes: Int32Array = new Int32Array(0);
+  private lastUses: Int32Array = new Int32Array(0);
   private segments: Uint8Array = new Uint8Array(0);
+
+  /** The entries in each segment. */
   private readonly counts: Int32Array = new Int32Array(3);
   private size: number = 0;
-  private widening: number = 0;
-  private samples: number = 0;
+  /** A share of the entries held, so that it stays right under weights or a new capacity. */
+  private windowShare: number = FIRST_WINDOW_SHARE;
 
   grow(slotCount: number): void {
+    const entries = slotCount - 1;
     this.lists.grow(slotCount);
-    this.sketch.grow(slotCount);
-    this.refused.grow(slotCount / 20);
-    this.evicted.grow(slotCount / 20);
+    this.sketch.grow(entries);
+    this.refused.grow(entries);
+    // Only near misses matter here, and with four cells for each, few are overwritten.
+    this.evicted.grow(entries * NEAR_MISS_SHARE * 4);
     this.hashes = grown(this.hashes, slotCount);
+    this.lastUses = grown(this.lastUses, slotCount);
     this.segments = grown(this.segments, slotCount);
   }
 
   add(slot: number, hash: number): void {
-    const size = ++this.size;
-    if (this.refused.holds(hash, size / 20) && this.window() < size * 0.95) this.widening++;
-    if (this.evicted.holds(hash, size / 20) && this.window() > 1) this.widening--;
+    const { refused } = this;
+    const nearMiss = ++this.size * NEAR_MISS_SHARE;
+    const absence = refused.take(hash);
+    if (absence < nearMiss) this.steer(WINDOW_STEP);
+    if (this.evicted.take(hash) < nearMiss) this.steer(-WINDOW_STEP);
+
+    const victim = this.mainVictim();
+    const beatsVictim = victim !== NO_SLOT && absence < refused.since(this.lastUses[victim]);
     this.hashes[slot] = hash;
-    this.count(slot);
-    this.enter(WINDOW, slot);
-    while (this.counts[0] > this.window()) this.move(PROBATION, this.lists.newer(WINDOW));
+    this.lastUses[slot] = refused.now;
+    this.sketch.increment(hash);
+    this.enter(beatsVictim ? PROTECTED : WINDOW, slot);
+    this.trim(WINDOW, this.windowLimit());
+    if (beatsVictim) this.trimProtected();
   }
 
   use(slot: number): void {
-    this.count(slot);
-    this.move(this.segments[slot] ? PROTECTED : WINDOW, slot);
-    while (this.counts[2] > (this.size - this.counts[0]) * 0.8) {
-      this.move(PROBATION, this.lists.newer(PROTECTED));
-    }
+    const segment = this.segments[slot];
+    this.lastUses[slot] = this.refused.now;
+    this.move(segment === WINDOW ? WINDOW : PROTECTED, slot);
+    if (segment !== WINDOW) this.sketch.increment(this.hashes[slot]);
+    if (segment === PROBATION) this.trimProtected();
   }
 
   remove(slot: number): void {
@@ -54,12 +98,14 @@ class TinyLfuEvictor implements Evictor {
   }
 
   victim(isPinned?: (slot: number) => boolean): number {
-    const { lists, hashes, sketch } = this;
-    const candidate = lists.oldest(WINDOW, isPinned);
-    const victim = lists.oldest(PROBATION, isPinned) || lists.oldest(PROTECTED, isPinned);
+    const { hashes, sketch } = this;
+    const candidate = this.lists.oldest(listOf(WINDOW), isPinned);
+    const victim = this.mainVictim(isPinned);
     if (victim === NO_SLOT) return candidate;
-    if (candidate !== NO_SLOT && this.counts[0] >= this.window()) {
-      if (sketch.estimate(hashes[candidate]) <= sketch.estimate(hashes[victim])) {
+    // Unless the coming entry will overfill the window, the room is the main part's to give.
+    if (candidate !== NO_SLOT && this.counts[WINDOW] >= this.windowLimit()) {
+      const lead = sketch.estimate(hashes[candidate]) - sketch.estimate(hashes[victim]);
+      if (lead <= FREQUENCY_MARGIN) {
         this.refused.record(hashes[candidate]);
         return candidate;
       }
@@ -69,29 +115,45 @@ class TinyLfuEvictor implements Evictor {
     return victim;
   }
 
+  /** The window comes last, so that adding entries in this order gives this order again. */
   *ranking(): Iterable<number> {
-    for (const list of [PROBATION, PROTECTED, WINDOW] as const) yield* this.lists.slots(list);
+    yield* this.lists.slots(listOf(PROBATION));
+    yield* this.lists.slots(listOf(PROTECTED));
+    yield* this.lists.slots(listOf(WINDOW));
   }
 
-  private window(): number {
-    return Math.max(1, Math.floor(this.size / 100) + this.widening);
+  private mainVictim(isPinned?: (slot: number) => boolean): number {
+    const { lists } = this;
+    return lists.oldest(listOf(PROBATION), isPinned) || lists.oldest(listOf(PROTECTED), isPinned);
   }
 
-  private count(slot: number): void {
-    this.sketch.increment(this.hashes[slot]);
-    if (++this.samples < this.size * 20) return;
-    this.samples = 0;
-    this.sketch.halve();
+  private windowLimit(): number {
+    return Math.max(1, (this.size * this.windowShare) | 0);
   }
 
-  private move(list: ListId, slot: number): void {
+  private steer(entries: number): void {
+    const share = this.windowShare + entries / this.size;
+    this.windowShare = Math.max(0, Math.min(share, MAX_WINDOW_SHARE));
+  }
+
+  private trimProtected(): void {
+    this.trim(PROTECTED, (this.size - this.counts[WINDOW]) * PROTECTED_SHARE);
+  }
+
+  /** Moves a segment's oldest entries to probation, until it is within `limit`. */
+  private trim(segment: Segment, limit: number): void {
+    while (this.counts[segment] > limit) this.move(PROBATION, this.lists.newer(listOf(segment)));
+  }
+
+  private move(segment: Segment, slot: number): void {
     this.leave(slot);
-    this.enter(list, slot);
+    this.enter(segment, slot);
   }
 
-  private enter(list: ListId, slot: number): void {
-    this.lists.push(list, slot);
-    this.counts[(this.segments[slot] = 0 - list)]++;
+  private enter(segment: Segment, slot: number): void {
+    this.lists.push(listOf(segment), slot);
+    this.segments[slot] = segment;
+    this.counts[segment]++;
   }
 
   private leave(slot: number): void {
@@ -100,5 +162,13 @@ class TinyLfuEvictor implements Evictor {
   }
 }
 
-/** Keeps the entries used most often, and adapts to workloads where recency counts for more. */
+/** Subtracts, since negating would give -0, which is not an integer to the engine. */
+function listOf(segment: Segment): ListId {
+  return (0 - segment) as ListId;
+}
+
+/**
+ * Keeps the entries used most often, resists scans and loops, and turns toward `lru` where only
+ * recency counts. Choose it when a miss is costly: it takes more memory and time than `lru`.
+ */
 export const tinyLfu: EvictionPolicy = { usesHashes: true, create: () => new TinyLfuEvictor() };
