@@ -6,10 +6,8 @@ const MAX_COUNT = 15;
 /** Clears the bit that each counter takes from its neighbour when a word is shifted right. */
 const HALVING_MASK = 0x77777777;
 
-/** A key's counters are all in one block, of 64 bytes to fit a line of the processor's cache. */
+/** A key's counters are in one block of four rows, which is as large as a processor's cache line. */
 const BLOCK_WORDS = 16;
-/** A block has four rows of 32 counters. */
-const ROW_WORDS = 4;
 
 /** Sixteen counters for each entry, since most of the keys counted are no longer in the cache. */
 const WORDS_PER_ENTRY = 2;
@@ -38,27 +36,25 @@ export class FrequencySketch {
   estimate(hash: number): number {
     const { words } = this;
     const block = hash & (words.length - BLOCK_WORDS);
-    let least = MAX_COUNT;
-    let picks = mix(hash, 0);
-    for (let row = block; row < block + BLOCK_WORDS; row += ROW_WORDS, picks >>= 8) {
-      least = Math.min(least, (words[row + wordOf(picks)] >>> shiftOf(picks)) & MAX_COUNT);
-    }
-    return least;
+    const picks = mix(hash, 0);
+    // A loop over the rows, with `Math.min`, measured slower.
+    return lesser(
+      lesser(read(words, block, picks), read(words, block + 4, picks >> 8)),
+      lesser(read(words, block + 8, picks >> 16), read(words, block + 12, picks >> 24)),
+    );
   }
 
   /** Counts `hash` once. Only its least counters rise: the others are too high already. */
   increment(hash: number): void {
-    const { words } = this;
     const least = this.estimate(hash);
     if (least < MAX_COUNT) {
+      const { words } = this;
       const block = hash & (words.length - BLOCK_WORDS);
-      let picks = mix(hash, 0);
-      for (let row = block; row < block + BLOCK_WORDS; row += ROW_WORDS, picks >>= 8) {
-        const word = row + wordOf(picks);
-        const shift = shiftOf(picks);
-        // Adding 0 or 1 saves a branch that the processor could not predict.
-        words[word] += +(((words[word] >>> shift) & MAX_COUNT) === least) << shift;
-      }
+      const picks = mix(hash, 0);
+      raise(words, block, picks, least);
+      raise(words, block + 4, picks >> 8, least);
+      raise(words, block + 8, picks >> 16, least);
+      raise(words, block + 12, picks >> 24, least);
     }
     if (++this.samples >= this.sampleSize) this.halve();
   }
@@ -70,12 +66,17 @@ export class FrequencySketch {
   }
 }
 
-/** Two bits of `picks` choose one of a row's four words. */
-function wordOf(picks: number): number {
-  return picks & 0b00011;
+/** In `pick`, two bits choose one of the row's words, and the next three a counter's offset. */
+function read(words: Int32Array, row: number, pick: number): number {
+  return (words[row + (pick & 0b11)] >> (pick & 0b11100)) & 0b1111;
 }
 
-/** The next three choose one of that word's eight counters. In place, they are its bit offset. */
-function shiftOf(picks: number): number {
-  return picks & 0b11100;
+/** Adds one to a counter if it stands at `count`, without a branch to mispredict. */
+function raise(words: Int32Array, row: number, pick: number, count: number): void {
+  words[row + (pick & 0b11)] += +(read(words, row, pick) === count) << (pick & 0b11100);
+}
+
+/** `Math.min` without a branch: the shift gives all ones when `a` is the less. */
+function lesser(a: number, b: number): number {
+  return b + ((a - b) & ((a - b) >> 31));
 }

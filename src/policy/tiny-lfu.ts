@@ -4,11 +4,12 @@ import { GhostHistory } from './ghost-history.js';
 import type { EvictionPolicy, Evictor } from './policy.js';
 import { type ListId, SlotLists } from './slot-lists.js';
 
-// The segments. Probation and protected together are the main part.
-const WINDOW = 0;
-const PROBATION = 1;
-const PROTECTED = 2;
-type Segment = typeof WINDOW | typeof PROBATION | typeof PROTECTED;
+/** Probation and protected together are the main part. Bundlers inline an enum, which is faster. */
+const enum Segment {
+  Window,
+  Probation,
+  Protected,
+}
 
 /** The paper's window, which suits a workload with loops or steady popularity. */
 const FIRST_WINDOW_SHARE = 0.01;
@@ -79,17 +80,17 @@ class TinyLfuEvictor implements Evictor {
     this.hashes[slot] = hash;
     this.lastUses[slot] = refused.now;
     this.sketch.increment(hash);
-    this.enter(beatsVictim ? PROTECTED : WINDOW, slot);
-    this.trim(WINDOW, this.windowLimit());
+    this.enter(beatsVictim ? Segment.Protected : Segment.Window, slot);
+    this.trim(Segment.Window, this.windowLimit());
     if (beatsVictim) this.trimProtected();
   }
 
   use(slot: number): void {
-    const segment = this.segments[slot];
+    const segment: Segment = this.segments[slot];
     this.lastUses[slot] = this.refused.now;
-    this.move(segment === WINDOW ? WINDOW : PROTECTED, slot);
-    if (segment !== WINDOW) this.sketch.increment(this.hashes[slot]);
-    if (segment === PROBATION) this.trimProtected();
+    this.move(segment === Segment.Window ? Segment.Window : Segment.Protected, slot);
+    if (segment !== Segment.Window) this.sketch.increment(this.hashes[slot]);
+    if (segment === Segment.Probation) this.trimProtected();
   }
 
   remove(slot: number): void {
@@ -99,17 +100,17 @@ class TinyLfuEvictor implements Evictor {
 
   victim(isPinned?: (slot: number) => boolean): number {
     const { hashes, sketch } = this;
-    const candidate = this.lists.oldest(listOf(WINDOW), isPinned);
+    const candidate = this.lists.oldest(listOf(Segment.Window), isPinned);
     const victim = this.mainVictim(isPinned);
     if (victim === NO_SLOT) return candidate;
     // Unless the coming entry will overfill the window, the room is the main part's to give.
-    if (candidate !== NO_SLOT && this.counts[WINDOW] >= this.windowLimit()) {
+    if (candidate !== NO_SLOT && this.counts[Segment.Window] >= this.windowLimit()) {
       const lead = sketch.estimate(hashes[candidate]) - sketch.estimate(hashes[victim]);
       if (lead <= FREQUENCY_MARGIN) {
         this.refused.record(hashes[candidate]);
         return candidate;
       }
-      this.move(PROBATION, candidate);
+      this.move(Segment.Probation, candidate);
     }
     this.evicted.record(hashes[victim]);
     return victim;
@@ -117,14 +118,17 @@ class TinyLfuEvictor implements Evictor {
 
   /** The window comes last, so that adding entries in this order gives this order again. */
   *ranking(): Iterable<number> {
-    yield* this.lists.slots(listOf(PROBATION));
-    yield* this.lists.slots(listOf(PROTECTED));
-    yield* this.lists.slots(listOf(WINDOW));
+    yield* this.lists.slots(listOf(Segment.Probation));
+    yield* this.lists.slots(listOf(Segment.Protected));
+    yield* this.lists.slots(listOf(Segment.Window));
   }
 
   private mainVictim(isPinned?: (slot: number) => boolean): number {
     const { lists } = this;
-    return lists.oldest(listOf(PROBATION), isPinned) || lists.oldest(listOf(PROTECTED), isPinned);
+    return (
+      lists.oldest(listOf(Segment.Probation), isPinned) ||
+      lists.oldest(listOf(Segment.Protected), isPinned)
+    );
   }
 
   private windowLimit(): number {
@@ -137,12 +141,13 @@ class TinyLfuEvictor implements Evictor {
   }
 
   private trimProtected(): void {
-    this.trim(PROTECTED, (this.size - this.counts[WINDOW]) * PROTECTED_SHARE);
+    this.trim(Segment.Protected, (this.size - this.counts[Segment.Window]) * PROTECTED_SHARE);
   }
 
   /** Moves a segment's oldest entries to probation, until it is within `limit`. */
   private trim(segment: Segment, limit: number): void {
-    while (this.counts[segment] > limit) this.move(PROBATION, this.lists.newer(listOf(segment)));
+    while (this.counts[segment] > limit)
+      this.move(Segment.Probation, this.lists.newer(listOf(segment)));
   }
 
   private move(segment: Segment, slot: number): void {
