@@ -34,10 +34,8 @@ export class Deadlines {
     return this.bySlot[slot];
   }
 
-  /** Gives a slot a deadline in place of any that it has. `Infinity` is none. */
+  /** Gives a finite deadline to a slot that has none. */
   start(slot: number, deadline: number): void {
-    this.cancel(slot);
-    if (deadline === Infinity) return;
     this.count++;
     this.bySlot[slot] = deadline;
     const position = this.positions[slot];

@@ -93,10 +93,10 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
     return slot;
   }
 
-  /** Starts the life of an entry that has just been stored, or set again to the value it had. */
+  /** Starts the life of an entry that has just been stored. */
   begin(slot: number, birth: number, deadline: number, listener?: RemovalListener<K, V>): void {
     if (this.births) this.births[slot] = birth;
-    this.deadlines.start(slot, deadline);
+    if (deadline < Infinity) this.deadlines.start(slot, deadline);
     if (listener) this.listen(slot, listener);
   }
 
@@ -145,8 +145,8 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
     if (slot >= this.listeners.length) {
       this.listeners = grownList(this.listeners, store.values.length);
     }
-    if (!this.listeners[slot]) this.listenerCount++;
     this.listeners[slot] = listener;
+    this.listenerCount++;
   }
 
   private step(): void {

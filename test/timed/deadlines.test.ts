@@ -44,14 +44,15 @@ describe('the deadline heap', () => {
     expect(deadlines.earliest).toBe(20);
   });
 
-  it('counts a slot once, however often it is started or cancelled', () => {
+  it('counts a slot once, however often it is reused or cancelled', () => {
     const deadlines = heapOf(10, 20);
+    deadlines.cancel(1);
     deadlines.start(1, 5);
     expect([deadlines.count, deadlines.earliest]).toEqual([2, 5]);
     deadlines.cancel(1);
     deadlines.cancel(1);
     expect(deadlines.count).toBe(1);
-    deadlines.start(2, Infinity);
+    deadlines.cancel(2);
     expect([deadlines.count, deadlines.earliest]).toEqual([0, Infinity]);
   });
 
@@ -62,12 +63,14 @@ describe('the deadline heap', () => {
       fc.nat(40),
     );
     const property = fc.property(fc.array(step, { maxLength: 150, size: 'max' }), (steps) => {
-      const deadlines = heapOf(...Array(20).fill(Infinity));
+      const deadlines = new Deadlines();
+      deadlines.grow(21);
       const model = new Map<number, number>();
       let now = 0;
       for (const [action, slot, time] of steps) {
         if (action === 'start') {
           model.set(slot, now + time);
+          deadlines.cancel(slot);
           deadlines.start(slot, now + time);
         } else if (action === 'postpone' && model.has(slot)) {
           model.set(slot, model.get(slot)! + time);

@@ -251,7 +251,7 @@ describe.each(DICTIONARIES)('%s', (_, Dictionary) => {
       expect(all.log).toEqual(['a=2 cleared']);
     });
 
-    it('stays with a value that is set again, unless another is given', () => {
+    it('is decided by the latest set, also of the same value', () => {
       const [first, second] = [recorder(), recorder()];
       const cache = new Dictionary();
       for (const key of 'ab') cache.set(key, 1, { onRemoved: first.onRemoved });
@@ -259,7 +259,7 @@ describe.each(DICTIONARIES)('%s', (_, Dictionary) => {
       cache.set('b', 1, { onRemoved: second.onRemoved });
       validate(cache);
       cache.clear();
-      expect([first.log, second.log]).toEqual([['a=1 cleared'], ['b=1 cleared']]);
+      expect([first.log, second.log]).toEqual([[], ['b=1 cleared']]);
     });
 
     it('is kept as the dictionary grows', () => {
