@@ -5,8 +5,8 @@ export default defineConfig({
   resolve: { alias: { hotset: fileURLToPath(new URL('src/index.ts', import.meta.url)) } },
   test: {
     include: ['test/**/*.test.ts'],
-    // These need a browser or a server; `npm test` needs only Node.
-    exclude: ['test/services/**'],
+    // These need a browser, a server or other runtimes; `npm test` needs only Node.
+    exclude: ['test/services/**', 'test/package/**'],
     execArgv: ['--expose-gc'],
     testTimeout: 60_000,
   },

@@ -1,0 +1,99 @@
+// Reads ten files 10,000 times: uncached, then through a RecentDictionary of each size up to ten.
+// Usage: npm run demo [-- folder]
+import { randomInt } from 'node:crypto';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { RecentDictionary } from 'hotset';
+
+const FILE_COUNT = 10;
+const READ_COUNT = 10_000;
+const BAR_WIDTH = 40;
+/** From here on, reading a file costs more than opening it. */
+const SIZEABLE_BYTES = 100_000;
+/** With larger files, the run could take more than a minute. */
+const MAX_BYTES = 1_000_000;
+
+interface File {
+  path: string;
+  bytes: number;
+}
+
+/** Lazy, so that a huge folder is searched only as far as needed. */
+function* filesUnder(folder: string): Generator<File> {
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) yield* filesUnder(path);
+    else if (entry.isFile()) yield { path, bytes: statSync(path).size };
+  }
+}
+
+/** The first ten sizeable files, or else the ten largest. */
+function chooseFiles(folder: string): File[] {
+  const stats = statSync(folder, { throwIfNoEntry: false });
+  if (stats === undefined) throw new Error(`There is no folder ${folder}`);
+  if (!stats.isDirectory()) throw new Error(`${folder} is not a folder`);
+  const files: File[] = [];
+  let sizeable = 0;
+  for (const file of filesUnder(folder)) {
+    if (file.bytes > MAX_BYTES) continue;
+    files.push(file);
+    if (file.bytes >= SIZEABLE_BYTES && ++sizeable === FILE_COUNT) break;
+  }
+  if (files.length < FILE_COUNT) {
+    throw new Error(
+      `The demo needs ${FILE_COUNT} files of at most 1 MB, and ${folder} has ${files.length}`,
+    );
+  }
+  return files.sort((a, b) => b.bytes - a.bytes).slice(0, FILE_COUNT);
+}
+
+function load(path: string): Buffer {
+  return readFileSync(path);
+}
+
+function timeReads(paths: string[], read: (path: string) => Buffer): number {
+  const start = performance.now();
+  for (const path of paths) read(path);
+  return performance.now() - start;
+}
+
+function printRow(label: string, hitRatio: number, time: number, uncachedTime: number): void {
+  const hits = `${(100 * hitRatio).toFixed(1)}%`.padStart(9);
+  const duration = `${time.toFixed(1)} ms`.padStart(10);
+  const speedUp = `${(uncachedTime / time).toFixed(1)}x`.padStart(8);
+  const bar = '█'.repeat(Math.ceil(BAR_WIDTH * Math.min(time / uncachedTime, 1.25)));
+  console.log(`${label.padEnd(8)}  ${hits}  ${duration}  ${speedUp}  ${bar}`);
+}
+
+function main(folder: string): void {
+  const files = chooseFiles(folder);
+  const kilobytes = Math.round(files.reduce((sum, file) => sum + file.bytes, 0) / 1000);
+  console.log(`10,000 reads of ${FILE_COUNT} files (${kilobytes} KB in all) under ${folder}\n`);
+
+  // The square root makes some files popular: the last gets 19% of the reads, the first 1%.
+  const paths = Array.from(
+    { length: READ_COUNT },
+    () => files[Math.floor(Math.sqrt(randomInt(100)))].path,
+  );
+  // Otherwise the first row alone would pay for a cold disk and for growing the heap.
+  timeReads(paths, load);
+
+  console.log('capacity  hit ratio        time  speed-up');
+  const uncachedTime = timeReads(paths, load);
+  printRow('uncached', 0, uncachedTime, uncachedTime);
+  for (let capacity = 1; capacity <= FILE_COUNT; capacity++) {
+    const recent = new RecentDictionary<string, Buffer>(capacity);
+    const time = timeReads(paths, (path) => recent.getOrCreate(path, load));
+    printRow(String(capacity), recent.stats.hitRatio, time, uncachedTime);
+  }
+}
+
+try {
+  const given = process.argv[2] ?? fileURLToPath(new URL('../node_modules', import.meta.url));
+  // npm runs scripts in the package's folder, and leaves the user's own in INIT_CWD.
+  main(resolve(process.env.INIT_CWD ?? '.', given));
+} catch (error) {
+  console.error(`${(error as Error).message}\nUsage: npm run demo [-- folder]`);
+  process.exitCode = 1;
+}
