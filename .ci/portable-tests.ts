@@ -1,0 +1,9 @@
+/** The test files that need nothing from Node: those run in Chromium, and against mutants. */
+export const portableTests = {
+  include: ['test/**/*.test.ts'],
+  exclude: [
+    '**/*.node.test.ts',
+    '**/*trace*.test.ts',
+    'test/{bench,docs,examples,package,services,simulator}/**',
+  ],
+};

@@ -1,0 +1,27 @@
+/** What `consumer/work.mjs` must return, wherever it runs. */
+export const expectedWork = {
+  exports: [
+    'CacheCollection',
+    'DuplicateKeyError',
+    'KeyNotFoundError',
+    'LoadTimeoutError',
+    'PageCache',
+    'RecentDictionary',
+    'SimpleCache',
+    'TimedDictionary',
+    'TimedTaskDictionary',
+    'intern',
+    'lru',
+    'noEviction',
+    'sieve',
+    'tinyLfu',
+  ],
+  recent: Array(3).fill({ created: 1, size: 100, evictions: 4901 }),
+  collection: ['D', 'A', 'C'],
+  pages: [-1, -2, -2, 0, -1],
+  words: ['né', 'né', 'né', 2, 'word'],
+  timed: { removed: [[2, 'goes', 'expired']], keys: ['stays'] },
+  shared: ['user 1', 'user 1', 'user 1', 'user 1', 'batch'],
+  aborted: { reason: 'left', loaderTold: true, pending: 0 },
+  timedOut: 'LoadTimeoutError',
+};

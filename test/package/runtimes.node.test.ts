@@ -1,0 +1,27 @@
+import { describe, expect, inject, it } from 'vitest';
+import { run, tool } from './commands.js';
+import { expectedWork } from './expected-work.js';
+
+const consumer = inject('consumer');
+const node20 = tool('node', 'node20');
+const node24 = tool('node');
+
+it('has the versions of Node that it names', async () => {
+  expect(await run(consumer, node20, '--version')).toMatch(/^v20\./);
+  expect(await run(consumer, node24, '--version')).toMatch(/^v24\./);
+});
+
+describe.each([
+  ['import', 'import.mjs'],
+  ['require', 'require.cjs'],
+])('through %s', (way, script) => {
+  it.each([
+    ['Node 20', node20, [script]],
+    ['Node 24', node24, [script]],
+    ['Bun', tool('bun'), ['--no-install', script]],
+    ['Deno', tool('deno'), ['run', '--allow-read=.', script]],
+    ['workerd', tool('workerd'), ['test', 'workerd.capnp', way]],
+  ])('every cache works on %s', async (_, command, args) => {
+    expect(JSON.parse(await run(consumer, command, ...args))).toEqual(expectedWork);
+  });
+});

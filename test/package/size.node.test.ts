@@ -1,0 +1,64 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
+import { expect, inject, it } from 'vitest';
+import { bundle } from './bundle.js';
+import { ROOT } from './commands.js';
+
+const recentOnly = bundle("export { RecentDictionary } from 'hotset';");
+const everything = bundle("export * from 'hotset';");
+
+const gzipped = (code: string) => gzipSync(code, { level: 9 }).length;
+
+function installedBytes() {
+  const folder = join(inject('consumer'), 'node_modules/hotset');
+  return readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .map((name) => statSync(join(folder, name)))
+    .reduce((sum, stats) => sum + (stats.isFile() ? stats.size : 0), 0);
+}
+
+/** The source files that leave code in a bundle of these exports. */
+function sourcesOf(names: string) {
+  const { metafile } = buildSync({
+    stdin: { contents: `export ${names} from './src/index.ts';`, resolveDir: ROOT },
+    absWorkingDir: ROOT,
+    bundle: true,
+    format: 'esm',
+    metafile: true,
+    write: false,
+  });
+  const [{ inputs }] = Object.values(metafile.outputs);
+  return Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0);
+}
+
+it.each([
+  ['RecentDictionary, minified and gzipped', 4500, gzipped(recentOnly)],
+  ['everything, minified and gzipped', 14_000, gzipped(everything)],
+  ['the installed package', 299_999, installedBytes()],
+])('%s: at most %i bytes', (name, limit, bytes) => {
+  console.log(`${name}: ${bytes} bytes`);
+  expect(bytes).toBeLessThanOrEqual(limit);
+});
+
+// Globals and messages, since the build may rename anything else.
+it.each([
+  'setTimeout',
+  'Date.now',
+  'WeakRef',
+  'expectedDuration',
+  'AbortController',
+  'loadTimeout',
+])('RecentDictionary alone leaves out %s', (mark) => {
+  expect(everything).toContain(mark);
+  expect(recentOnly).not.toContain(mark);
+});
+
+it.each(['src/expiry/', 'src/loading/', 'sketch', 'tiny-lfu', 'sieve', 'two-way'])(
+  'RecentDictionary alone takes nothing from %s',
+  (part) => {
+    const matching = (names: string) => sourcesOf(names).filter((path) => path.includes(part));
+    expect(matching('*')).not.toEqual([]);
+    expect(matching('{ RecentDictionary }')).toEqual([]);
+  },
+);

@@ -1,0 +1,10 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/package/*.test.ts'],
+    globalSetup: 'test/package/install.ts',
+    fileParallelism: false,
+    testTimeout: 180_000,
+  },
+});
