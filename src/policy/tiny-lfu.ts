@@ -21,6 +21,8 @@ const PROTECTED_SHARE = 0.8;
 const NEAR_MISS_SHARE = 0.05;
 /** Entries by which a near miss moves the window's edge. With 1 it lags a change of workload. */
 const WINDOW_STEP = 3;
+/** A large cache takes larger steps, so that 500 near misses are enough to cross any cache. */
+const MIN_STEP_SHARE = 0.002;
 /** A lead of one is no evidence: in a loop, it only says whose turn came last. */
 const FREQUENCY_MARGIN = 1;
 
@@ -72,8 +74,8 @@ class TinyLfuEvictor implements Evictor {
     const { refused } = this;
     const nearMiss = ++this.size * NEAR_MISS_SHARE;
     const absence = refused.take(hash);
-    if (absence < nearMiss) this.steer(WINDOW_STEP);
-    if (this.evicted.take(hash) < nearMiss) this.steer(-WINDOW_STEP);
+    if (absence < nearMiss) this.steer(1);
+    if (this.evicted.take(hash) < nearMiss) this.steer(-1);
 
     const victim = this.mainVictim();
     const beatsVictim = victim !== NO_SLOT && absence < refused.since(this.lastUses[victim]);
@@ -135,8 +137,8 @@ class TinyLfuEvictor implements Evictor {
     return Math.max(1, (this.size * this.windowShare) | 0);
   }
 
-  private steer(entries: number): void {
-    const share = this.windowShare + entries / this.size;
+  private steer(direction: 1 | -1): void {
+    const share = this.windowShare + direction * Math.max(WINDOW_STEP / this.size, MIN_STEP_SHARE);
     this.windowShare = Math.max(0, Math.min(share, MAX_WINDOW_SHARE));
   }
 
