@@ -25,14 +25,15 @@ export function drawPlot(title: string, rows: readonly Row[]): string {
     marginRight: 30,
     marginBottom: 46,
     marginLeft: 56,
-    ariaLabel: `Hit ratio against capacity for ${title}`,
+    ariaLabel: 'Hit ratio against capacity',
     x: { type: 'log', inset: 8 },
     y: { zero: true, nice: true },
     marks: [
       // Without a background of its own, the text is lost on a dark page.
       Plot.frame({ fill: 'white', inset: -WIDTH }),
       Plot.axisX(capacities, {
-        tickFormat: (capacity: number) => capacity.toLocaleString('en', { notation: 'compact' }),
+        // As `tickFormat`, a log scale would leave some of the labels out.
+        text: (capacity: number) => capacity.toLocaleString('en', { notation: 'compact' }),
         label: 'Capacity (entries, log scale)',
         labelAnchor: 'center',
         labelArrow: false,

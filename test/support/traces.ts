@@ -53,6 +53,11 @@ export function traceCases(): TraceCase[] {
   });
 }
 
+/** Whether `ratio` rounds to the table's figure. A tie, such as 90.1025, may go either way. */
+export function roundsTo(ratio: number, figure: number): boolean {
+  return Math.abs(ratio - figure) < 0.0005 + 1e-9;
+}
+
 const loaded = new Map<string, Int32Array>();
 
 /** The keys of a trace, in the order requested. They are numbered by first appearance. */

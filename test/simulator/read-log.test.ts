@@ -1,0 +1,59 @@
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { describe, expect, it } from 'vitest';
+import { readLog } from '../../bench/simulator/read-log.js';
+import { temporaryFolder } from './folder.js';
+
+const { folder, write } = temporaryFolder();
+const CLEAN = 'a\nvoilà\nvoilá\na\nb c\nvoilà\n';
+const utf16 = (text: string) => Buffer.from(text, 'utf16le');
+
+describe('readLog', () => {
+  it.each<[string, string | Buffer]>([
+    ['a clean file', CLEAN],
+    ['no last line break', CLEAN.trimEnd()],
+    ['CRLF', CLEAN.replaceAll('\n', '\r\n')],
+    ['CR', CLEAN.replaceAll('\n', '\r')],
+    ['blank lines', `\n${CLEAN.replaceAll('\n', '\n \t\n\n')}`],
+    ['spaces around a key', CLEAN.replace('a\n', ' a\t\n')],
+    ['a byte-order mark', `\ufeff${CLEAN}`],
+    ['UTF-16LE', utf16(`\ufeff${CLEAN}`)],
+    ['UTF-16BE', utf16(`\ufeff${CLEAN}`).swap16()],
+    ['UTF-16LE with no mark', utf16(CLEAN)],
+    ['UTF-16BE with no mark', utf16(CLEAN).swap16()],
+    ['Latin-1', Buffer.from(CLEAN, 'latin1')],
+    ['gzip under a plain name', gzipSync(CLEAN)],
+    ['gzipped UTF-16', gzipSync(utf16(`\ufeff${CLEAN}`))],
+  ])('reads %s', async (_, content) => {
+    expect(await readLog(write('keys.txt', content))).toEqual({
+      name: 'keys',
+      requests: Int32Array.of(0, 1, 2, 0, 3, 1),
+      keyCount: 4,
+    });
+  });
+
+  it('joins the lines and characters that chunks cut, and reports progress', async () => {
+    const numbers = Array.from({ length: 40_000 }, (_, i) => i % 9_000);
+    const text = numbers.map((n) => `🔑${n}\r\n`).join('');
+    for (const content of [text, gzipSync(text), utf16(`\ufeff${text}`)]) {
+      const counts: number[] = [];
+      const { requests } = await readLog(write('long.gz', content), (count) => counts.push(count));
+      expect(requests.join()).toBe(numbers.join());
+      expect(counts[0]).toBeLessThan(40_000);
+      expect(counts.at(-1)).toBe(40_000);
+    }
+  });
+
+  it.each<[string, () => string, string]>([
+    ['a missing file', () => join(folder, 'absent'), 'there is no such file'],
+    ['a folder', () => folder, 'it is a folder'],
+    ['an empty file', () => write('bad', ''), 'it is empty'],
+    ['only blank lines', () => write('bad', '\ufeff\r\n \n'), 'it is empty'],
+    ['cut gzip', () => write('bad', gzipSync(CLEAN).subarray(0, 20)), 'the gzip data is cut short'],
+    ['a binary file', () => write('bad', Buffer.of(80, 75, 3, 4, 0, 0)), 'it is not text'],
+    ['one endless line', () => write('bad', 'k'.repeat(1_100_000)), 'a line is over a million'],
+  ])('names the file and the fault for %s', async (_, makePath, reason) => {
+    const path = makePath();
+    await expect(readLog(path)).rejects.toThrow(`Cannot read ${path}: ${reason}`);
+  });
+});
