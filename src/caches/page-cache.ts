@@ -24,8 +24,8 @@ export interface PageCacheOptions<TId> {
 }
 
 const OPTION_NAMES = ['capacity', 'invalidId', 'policy', 'onEvicted'];
-/** `onEvicted` cannot be queued, so fetches inside it nest. This stops well short of overflow. */
-const MAX_NESTING = 100;
+/** `onEvicted` cannot be queued, so evictions inside it nest. This stops well short of overflow. */
+const MAX_NESTING = 250;
 /** How often, beyond once for each page, `onEvicted` may take the room that a fetch has made. */
 const MAX_REFILLS = 10_000;
 
@@ -43,6 +43,8 @@ export class PageCache<TId> implements ICacheBase<TId> {
   private pinCount = 0;
   /** @internal How many calls of `onEvicted` are under way. */
   private nesting = 0;
+  /** @internal Whether an `evictAll` is under way. */
+  private isEmptying = false;
 
   /** Takes a capacity, or options. */
   constructor(capacityOrOptions: number | PageCacheOptions<TId>) {
@@ -139,16 +141,23 @@ export class PageCache<TId> implements ICacheBase<TId> {
     this.evict(this.slotAt(index), 'deleted');
   }
 
-  /** Evicts every page, oldest first, and then throws the first error that `onEvicted` threw. */
+  /**
+   * Evicts every page, oldest first, and then throws the first error that `onEvicted` threw. Called
+   * from `onEvicted` during another `evictAll`, it leaves the work to that one.
+   */
   evictAll(): void {
+    if (this.isEmptying) return;
+    const ids = this.store.rankedKeys();
     let errors: unknown[] | undefined;
-    for (const id of this.store.rankedKeys()) {
+    this.isEmptying = true;
+    for (const id of ids) {
       try {
         this.evictId(id);
       } catch (error) {
         errors ??= [error];
       }
     }
+    this.isEmptying = false;
     // Gives the memory back, unless `onEvicted` has fetched pages.
     if (this.store.size === 0) this.store.clear();
     if (errors) throw errors[0];
@@ -171,6 +180,7 @@ export class PageCache<TId> implements ICacheBase<TId> {
   /** @internal */
   private evict(slot: number, reason: 'evicted' | 'deleted'): void {
     if (slot === NO_SLOT) return;
+    if (this.nesting >= MAX_NESTING) throw runawayError();
     const { store, onEvicted } = this;
     const id = store.index.keyAt(slot);
     this.pinCount -= store.values[slot] as number;
