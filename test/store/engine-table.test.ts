@@ -1,0 +1,41 @@
+import fc from 'fast-check';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { EngineTable } from '../../src/store/engine-table.js';
+import { range } from '../support/caches.js';
+import { MIXED_KEYS } from '../support/mixed-keys.js';
+import { runs, RUNS_TIMEOUT } from '../support/runs.js';
+
+describe('EngineTable', { timeout: RUNS_TIMEOUT }, () => {
+  it('puts no more than its limit in one Map, and refills the first before the second', () => {
+    const table = new EngineTable(3);
+    const set = vi.spyOn(Map.prototype, 'set');
+    onTestFinished(() => set.mockRestore());
+    for (const n of range(5)) table.add(n, n + 1);
+    table.remove(0);
+    table.add(5, 6);
+    const maps = new Set(set.mock.contexts as Map<number, number>[]);
+    expect([...maps].map((map) => [...map.keys()])).toEqual([
+      [1, 2, 5],
+      [3, 4],
+    ]);
+  });
+
+  it('acts as one Map on both sides of its limit', () => {
+    const steps = fc.array(fc.nat(9), { maxLength: 60, size: 'max' });
+    const keys = MIXED_KEYS.slice(0, 10);
+    const property = fc.property(steps, (steps) => {
+      const table = new EngineTable(3);
+      const model = new Map<unknown, number>();
+      for (const [i, n] of steps.entries()) {
+        if (model.delete(keys[n])) {
+          table.remove(keys[n]);
+        } else {
+          table.add(keys[n], i + 1);
+          model.set(keys[n], i + 1);
+        }
+        expect(keys.map((key) => table.find(key))).toEqual(keys.map((key) => model.get(key) ?? 0));
+      }
+    });
+    fc.assert(property, runs(30));
+  });
+});
