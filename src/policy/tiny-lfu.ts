@@ -19,6 +19,8 @@ const MAX_WINDOW_SHARE = 0.95;
 const PROTECTED_SHARE = 0.8;
 /** A miss is a near miss if a segment larger by this share of the cache would have had a hit. */
 const NEAR_MISS_SHARE = 0.05;
+/** In a small cache that share is too few entries to see a key return, and the window sticks. */
+const MIN_NEAR_MISS = 16;
 /** Entries by which a near miss moves the window's edge. With 1 it lags a change of workload. */
 const WINDOW_STEP = 3;
 /** A large cache takes larger steps, so that 500 near misses are enough to cross any cache. */
@@ -64,7 +66,7 @@ class TinyLfuEvictor implements Evictor {
     this.sketch.grow(entries);
     this.refused.grow(entries);
     // Only near misses matter here, and with four cells for each, few are overwritten.
-    this.evicted.grow(entries * NEAR_MISS_SHARE * 4);
+    this.evicted.grow(nearMissLimit(entries) * 4);
     this.hashes = grown(this.hashes, slotCount);
     this.lastUses = grown(this.lastUses, slotCount);
     this.segments = grown(this.segments, slotCount);
@@ -72,7 +74,7 @@ class TinyLfuEvictor implements Evictor {
 
   add(slot: number, hash: number): void {
     const { refused } = this;
-    const nearMiss = ++this.size * NEAR_MISS_SHARE;
+    const nearMiss = nearMissLimit(++this.size);
     const absence = refused.take(hash);
     if (absence < nearMiss) this.steer(1);
     if (this.evicted.take(hash) < nearMiss) this.steer(-1);
@@ -167,6 +169,10 @@ class TinyLfuEvictor implements Evictor {
     this.lists.unlink(slot);
     this.counts[this.segments[slot]]--;
   }
+}
+
+function nearMissLimit(entries: number): number {
+  return Math.max(MIN_NEAR_MISS, entries * NEAR_MISS_SHARE);
 }
 
 /** Subtracts, since negating would give -0, which is not an integer to the engine. */

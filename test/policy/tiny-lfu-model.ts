@@ -16,15 +16,16 @@ export class TinyLfuModel {
   constructor(entries: number) {
     this.sketch.grow(entries);
     this.refused.grow(entries);
-    this.evicted.grow(entries / 5);
+    this.evicted.grow(Math.max(64, entries / 5));
   }
 
   add(key: number) {
     const size = this.size + 1;
     const step = Math.max(3 / size, 0.002);
+    const nearMiss = Math.max(16, size * 0.05);
     const absence = this.refused.take(hashOf(key));
-    if (absence < size * 0.05) this.share = Math.min(0.95, this.share + step);
-    if (this.evicted.take(hashOf(key)) < size * 0.05) this.share = Math.max(0, this.share - step);
+    if (absence < nearMiss) this.share = Math.min(0.95, this.share + step);
+    if (this.evicted.take(hashOf(key)) < nearMiss) this.share = Math.max(0, this.share - step);
 
     const [victim] = [...this.probation, ...this.protected];
     const isProven = victim && this.refused.now - absence > this.lastUse.get(victim)!;

@@ -73,14 +73,19 @@ describe('tinyLfu', () => {
     expect(segmentsOf(cache).window).toEqual([5]);
   });
 
-  it('widens the window by three for a key among the last 5% refused', () => {
-    const shareAfter = (newKeys: number) => {
-      const cache = filled(100);
-      cache.request(...range(101, 101 + newKeys), 100);
+  it.each([
+    [100, 16],
+    [400, 20],
+  ])('at capacity %i, widens the window by three for one of the last %i refused', (size, last) => {
+    const shareAfter = (laterRefusals: number) => {
+      const cache = filled(size);
+      // The returning key's own request makes one more refusal.
+      const [first] = cache.request(...range(size + 1, size + 1 + laterRefusals));
+      cache.request(first);
       return shareOf(cache);
     };
-    expect(shareAfter(4)).toBeCloseTo(0.04, 9);
-    expect(shareAfter(5)).toBe(0.01);
+    expect(shareAfter(last - 1)).toBeCloseTo(0.01 + 3 / size, 9);
+    expect(shareAfter(last)).toBe(0.01);
   });
 
   it('widens the window of a large cache by 0.2%', () => {

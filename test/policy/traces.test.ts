@@ -83,6 +83,13 @@ describeWithTraces('hit ratios on real traces', () => {
     expect(Math.max(...means) - Math.min(...means)).toBeLessThan(0.3);
   });
 
+  it.each([25, 50, 128])('tinyLfu finds that only recency counts, at capacity %i', async (size) => {
+    const keys = loadTrace('corda');
+    const open = await tinyLfuWithSeed(0.4, asInteger);
+    const ofLru = hitRatio(keys, requestsTo(new RecentDictionary(size), asInteger));
+    expect(hitRatio(keys, open(size))).toBeGreaterThan(ofLru - 0.5);
+  });
+
   it('tinyLfu follows a change from recency to a loop and back', async () => {
     const keys = ['corda', 'loop', 'corda'].flatMap((name, phase) =>
       Array.from(loadTrace(name), (key) => key + phase * 1_000_000),
