@@ -1,0 +1,18 @@
+// For tests that run in Node, with `--expose-gc`.
+
+/** The bytes in use after a full collection, those of typed arrays included. */
+export function memoryInUse(): number {
+  // A buffer's bytes may be given back only by the collection after the one that finds it dead.
+  gc!();
+  gc!();
+  const { heapUsed, external } = process.memoryUsage();
+  return heapUsed + external;
+}
+
+/** The names of the objects that outlive a collection. */
+export async function survivors(refs: Map<string, WeakRef<object>>): Promise<string[]> {
+  // A `WeakRef` holds its target until the end of the turn that made it.
+  await new Promise((resolve) => setTimeout(resolve));
+  gc!();
+  return [...refs].filter(([, ref]) => ref.deref() !== undefined).map(([name]) => name);
+}
