@@ -1,9 +1,8 @@
-import { hashAnything, hashInteger, hashText } from '../support/hash.js';
+import { hashAnything, hashInteger } from '../support/hash.js';
 import { grown, grownList, NO_SLOT } from '../support/slots.js';
 import { EngineTable } from './engine-table.js';
+import { StringSampler } from './string-sampler.js';
 
-/** Longer strings go to the engine, which remembers a string's hash where we must reread it. */
-const MAX_SHORT_STRING = 20;
 /** Chance all but never makes a chain this long, so only keys chosen to collide are diverted. */
 const MAX_CHAIN = 16;
 /** Sparse buckets save mispredicted branches, until they outgrow the processor's cache. */
@@ -16,7 +15,7 @@ const NEXT = 1;
 const UNCHAINED = -1;
 
 /**
- * Finds the slot of a key. Integers and short strings are in a hash table that chains through the
+ * Finds the slot of a key. Integers and strings are in a hash table that chains through the
  * slots, so churn needs no tombstone, rehash or allocation. Other keys go to the engine's table.
  */
 export class KeyIndex<K> {
@@ -24,35 +23,34 @@ export class KeyIndex<K> {
   private nodes: Int32Array = new Int32Array(2);
   private buckets: Int32Array = new Int32Array(1);
   private readonly others: EngineTable = new EngineTable();
-  /** Whether a long chain has ever sent an integer or a short string to `others`. */
-  private hasDiverted = false;
+  private readonly sampler: StringSampler = new StringSampler();
 
   // What the last failed `find` learned, for the `add` that follows it.
   private missedHash = 0;
   private missedChain = false;
 
-  constructor(private readonly hashesEveryKey: boolean) {}
+  constructor(private readonly hashesEveryKey?: boolean) {}
 
   /** The slot of `key`, or `NO_SLOT`. */
   find(key: K): number {
     if (typeof key === 'string') {
-      if (key.length <= MAX_SHORT_STRING) return this.search(key, hashText(key, 0, key.length));
+      if (this.sampler.isUseful) return this.probe(key, this.sampler.hash(key));
     } else if (Number.isInteger(key)) {
-      return this.search(key, hashInteger(key as number));
+      return this.probe(key, hashInteger(key as number));
     }
     this.missedChain = false;
     return this.others.find(key);
   }
 
-  /** Puts the key that the last `find` missed in `slot`, and returns its hash. */
+  /** Puts the key that the last `find` missed in `slot`, and returns its hash for the policy. */
   add(key: K, slot: number): number {
     this.keys[slot] = key;
     if (this.missedChain) {
       this.chain(slot, this.missedHash);
-      return this.missedHash;
+    } else {
+      this.nodes[slot * 2 + NEXT] = UNCHAINED;
+      this.others.add(key, slot);
     }
-    this.nodes[slot * 2 + NEXT] = UNCHAINED;
-    this.others.add(key, slot);
     return this.hashesEveryKey ? hashAnything(key) : 0;
   }
 
@@ -98,17 +96,31 @@ export class KeyIndex<K> {
     }
   }
 
-  private search(key: K, hash: number): number {
+  private probe(key: K, hash: number): number {
     const { nodes, buckets } = this;
     let length = 0;
     let slot = buckets[hash & (buckets.length - 1)];
     for (; slot !== NO_SLOT; slot = nodes[slot * 2 + NEXT], length++) {
-      if (nodes[slot * 2 + HASH] === hash && this.keys[slot] === key) return slot;
+      if (nodes[slot * 2 + HASH] !== hash) continue;
+      if (this.keys[slot] === key) return slot;
+      if (this.learn(key, this.keys[slot])) return this.find(key);
     }
     this.missedHash = hash;
     this.missedChain = length < MAX_CHAIN;
-    if (length >= MAX_CHAIN) this.hasDiverted = true;
-    return this.hasDiverted ? this.others.find(key) : NO_SLOT;
+    return this.others.find(key);
+  }
+
+  /** Tells the sampler of two keys with one hash. Returns true if it had all strings rehashed. */
+  private learn(key: unknown, rival: unknown): boolean {
+    const areStrings = typeof key === 'string' && typeof rival === 'string';
+    if (!areStrings || !this.sampler.learn(key, rival)) return false;
+    this.keys.forEach((held, slot) => {
+      if (typeof held !== 'string') return;
+      this.remove(slot);
+      this.find(held);
+      this.add(held, slot);
+    });
+    return true;
   }
 
   private chain(slot: number, hash: number): void {

@@ -36,6 +36,18 @@ export function hashText(text: string, start: number, end: number): number {
   return finish(i < end ? mix(hash, text.charCodeAt(i)) : hash);
 }
 
+/** Hashes a string's length, and its characters at `offsets` from the end. */
+export function hashSample(text: string, offsets: readonly number[]): number {
+  const { length } = text;
+  let hash = SEED ^ (length << 16);
+  for (let i = 0; i < offsets.length && length > 0; i++) {
+    const index = length - offsets[i];
+    // An index before the start becomes 0 with no branch, which mixed lengths would mispredict.
+    hash = mix(hash, text.charCodeAt(index & ~(index >> 31)));
+  }
+  return finish(hash);
+}
+
 /** Gives what `hashText` gives for the string made of these code units. */
 export function hashUnits(units: Uint8Array | Uint16Array, start: number, end: number): number {
   let hash = SEED ^ ((end - start) << 8);
@@ -44,16 +56,18 @@ export function hashUnits(units: Uint8Array | Uint16Array, start: number, end: n
   return finish(i < end ? mix(hash, units[i]) : hash);
 }
 
-let objectHashes: WeakMap<object, number> | undefined;
+let objectIds: WeakMap<object, number> | undefined;
 
-/** Hashes a key of any kind. An object keeps its hash for as long as it lives. */
+/** Hashes the whole of a key of any kind. An object keeps its hash for as long as it lives. */
 export function hashAnything(key: unknown): number {
-  if (Object(key) !== key) {
-    const text = String(key);
-    return hashText(text, 0, text.length);
+  if (Number.isInteger(key)) return hashInteger(key as number);
+  if (Object(key) === key) {
+    objectIds ??= new WeakMap();
+    if (!objectIds.has(key as object)) objectIds.set(key as object, randomBits());
+    return hashInteger(objectIds.get(key as object) as number);
   }
-  objectHashes ??= new WeakMap();
-  let hash = objectHashes.get(key as object);
-  if (hash === undefined) objectHashes.set(key as object, (hash = randomBits()));
-  return hashInteger(hash);
+  const text = String(key);
+  let hash = SEED;
+  for (let i = 0; i < text.length; i++) hash = mix(hash, text.charCodeAt(i));
+  return finish(hash);
 }
