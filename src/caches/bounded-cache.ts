@@ -27,7 +27,7 @@ export abstract class BoundedCache<K, V> extends KeyedCache<K, V> {
 
   set capacity(capacity: number) {
     this.store.resize(checkLimit('capacity', capacity));
-    this.finish();
+    this.notify();
   }
 
   /**

@@ -42,26 +42,26 @@ export abstract class KeyedCache<K, V> {
 
   /** The value for `key`, or `undefined`. Counts as a use. */
   get(key: K): V | undefined {
-    const slot = this.settled(this.use(key));
+    const slot = this.settled(this.useSlot(key));
     return this.store.values[slot];
   }
 
   /** The value for `key`; throws `KeyNotFoundError` if there is none. Counts as a use. */
   getOrThrow(key: K): V {
-    const slot = this.settled(this.use(key));
+    const slot = this.settled(this.useSlot(key));
     if (slot === NO_SLOT) throw new KeyNotFoundError(key);
     return this.store.values[slot] as V;
   }
 
   /** The value for `key`, or `undefined`, without touching order, lifetime or statistics. */
   peek(key: K): V | undefined {
-    const slot = this.settled(this.find(key));
+    const slot = this.settled(this.peekSlot(key));
     return this.store.values[slot];
   }
 
   /** Whether `key` is held, without touching order, lifetime or statistics. */
   has(key: K): boolean {
-    return this.settled(this.find(key)) !== NO_SLOT;
+    return this.settled(this.peekSlot(key)) !== NO_SLOT;
   }
 
   /**
@@ -70,15 +70,15 @@ export abstract class KeyedCache<K, V> {
    */
   set(key: K, value: V): boolean {
     const slot = this.write(key, value);
-    this.finish();
+    this.notify();
     return slot !== NO_SLOT;
   }
 
   /** Removes `key`, and returns whether it was held. */
   delete(key: K): boolean {
-    const slot = this.find(key);
+    const slot = this.peekSlot(key);
     if (slot !== NO_SLOT) this.store.remove(slot, 'deleted');
-    this.finish();
+    this.notify();
     return slot !== NO_SLOT;
   }
 
@@ -86,16 +86,16 @@ export abstract class KeyedCache<K, V> {
   deleteWhere(predicate: (value: V, key: K) => boolean): number {
     checkFunction('predicate', predicate);
     const doomed: [K, V][] = [];
-    for (const entry of this.entries()) if (predicate(entry[1], entry[0])) doomed.push(entry);
+    for (const [key, value] of this.entries()) if (predicate(value, key)) doomed.push([key, value]);
     const removed = doomed.filter(([key, value]) => this.removeValue(key, value));
-    this.finish();
+    this.notify();
     return removed.length;
   }
 
   /** Removes every entry, and gives the memory back. */
   clear(): void {
     this.removeAll();
-    this.finish();
+    this.notify();
   }
 
   /** The keys; under `lru`, newest first. The cache may be changed during the loop. */
@@ -144,19 +144,19 @@ export abstract class KeyedCache<K, V> {
     }
     this.removeAll();
     for (const [restorer, weight] of chosen.reverse()) restorer(weight);
-    this.finish();
+    this.notify();
   }
 
   // The steps below are what a timed dictionary overrides. They may post removal notices, which
-  // the public member then delivers with `finish`.
+  // the public member then delivers with `notify`.
 
   /** @internal The slot of a live entry, or `NO_SLOT`. */
-  protected find(key: K): number {
+  protected peekSlot(key: K): number {
     return this.store.index.find(key);
   }
 
-  /** @internal As `find`, counted as a read and a use. */
-  protected use(key: K): number {
+  /** @internal As `peekSlot`, counted as a read and a use. */
+  protected useSlot(key: K): number {
     return this.store.read(this.store.index.find(key));
   }
 
@@ -173,7 +173,7 @@ export abstract class KeyedCache<K, V> {
   }
 
   /** @internal Ends an operation. */
-  protected finish(): void {
+  protected notify(): void {
     this.store.notices?.deliver(this.store.size);
   }
 
@@ -191,13 +191,13 @@ export abstract class KeyedCache<K, V> {
   protected revive({ key, value, expiresAt = null }: SnapshotEntry<K, V>): Restorer | undefined {
     // Dropping the deadline would serve the value for ever.
     if (expiresAt !== null) refuse('expiresAt', 'absent in a cache without expiry', expiresAt);
-    return (weight) => this.store.put(this.find(key), key, value, weight);
+    return (weight) => this.store.put(this.peekSlot(key), key, value, weight);
   }
 
   /** @internal The synchronous `getOrCreate`. `options` are for `write`. */
   protected readThrough(key: K, create: (key: K) => V, options?: unknown): V {
     checkFunction('create', create);
-    const slot = this.use(key);
+    const slot = this.useSlot(key);
     if (slot !== NO_SLOT) return this.store.values[slot] as V;
     try {
       const value = create(key);
@@ -206,13 +206,13 @@ export abstract class KeyedCache<K, V> {
       }
       return value;
     } finally {
-      this.finish();
+      this.notify();
     }
   }
 
   /** @internal Ends a lookup. Only a miss can have posted a notice, for a dead entry. */
   protected settled(slot: number): number {
-    if (slot === NO_SLOT) this.finish();
+    if (slot === NO_SLOT) this.notify();
     return slot;
   }
 
@@ -220,13 +220,13 @@ export abstract class KeyedCache<K, V> {
   private dropOnRejection(key: K, promise: V & Promise<unknown>): void {
     promise.then(undefined, () => {
       this.removeValue(key, promise);
-      runUnattended(() => this.finish());
+      runUnattended(() => this.notify());
     });
   }
 
   /** @internal Removes `key` unless it has since been given another value. */
   private removeValue(key: K, value: V): boolean {
-    const slot = this.find(key);
+    const slot = this.peekSlot(key);
     const isHeld = slot !== NO_SLOT && Object.is(this.store.values[slot], value);
     if (isHeld) this.store.remove(slot, 'deleted');
     return isHeld;
@@ -235,7 +235,7 @@ export abstract class KeyedCache<K, V> {
   /** @internal Visits the keys held at the start, each looked up afresh, so changes are safe. */
   private *walk<T>(pick: (key: K, value: V, slot: number) => T): Generator<T> {
     for (const key of this.current().rankedKeys().reverse()) {
-      const slot = this.settled(this.find(key));
+      const slot = this.settled(this.peekSlot(key));
       if (slot !== NO_SLOT) yield pick(key, this.store.values[slot] as V, slot);
     }
   }

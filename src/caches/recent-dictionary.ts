@@ -27,7 +27,7 @@ export class RecentDictionary<K, V> extends BoundedCache<K, V> {
 
   /** As `has`, but counts as a read and a use. */
   contains(key: K): boolean {
-    return this.use(key) !== NO_SLOT;
+    return this.useSlot(key) !== NO_SLOT;
   }
 
   /**

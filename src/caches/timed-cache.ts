@@ -49,13 +49,13 @@ export abstract class TimedCache<K, V> extends KeyedCache<K, V> {
   override set(key: K, value: V, options?: EntryOptions<K, V>): boolean {
     if (options !== undefined) checkEntryOptions(options);
     const slot = this.write(key, value, options);
-    this.finish();
+    this.notify();
     return slot !== NO_SLOT;
   }
 
   /** The ms that `key` has left: `Infinity` if it has no deadline, `undefined` if it is not held. */
   remainingTime(key: K): number | undefined {
-    const slot = this.settled(this.find(key));
+    const slot = this.settled(this.peekSlot(key));
     return slot === NO_SLOT ? undefined : this.lifetimes.deadlines.of(slot) - this.lifetimes.now;
   }
 
@@ -70,13 +70,13 @@ export abstract class TimedCache<K, V> extends KeyedCache<K, V> {
   }
 
   /** @internal */
-  protected override find(key: K): number {
+  protected override peekSlot(key: K): number {
     return this.lifetimes.unlessDead(this.store.index.find(key));
   }
 
   /** @internal */
-  protected override use(key: K): number {
-    const slot = this.store.read(this.find(key));
+  protected override useSlot(key: K): number {
+    const slot = this.store.read(this.peekSlot(key));
     if (slot !== NO_SLOT && this.lifetimes.extend(slot)) this.sweeper.schedule();
     return slot;
   }
@@ -93,15 +93,15 @@ export abstract class TimedCache<K, V> extends KeyedCache<K, V> {
   }
 
   /** @internal */
-  protected override finish(): void {
+  protected override notify(): void {
     this.sweeper.schedule();
-    super.finish();
+    super.notify();
   }
 
   /** @internal */
   protected override current(): Store<K, V> {
     this.lifetimes.removeDead();
-    this.finish();
+    this.notify();
     return this.store;
   }
 

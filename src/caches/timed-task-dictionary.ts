@@ -45,7 +45,7 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
     const refreshAfter = checkTaskOptions(options);
     super(options, refreshAfter < Infinity);
     this.refreshAfter = refreshAfter;
-    const owner = { finish: () => this.finish(), onRefreshError: options.onRefreshError };
+    const owner = { deliverNotices: () => this.notify(), onRefreshError: options.onRefreshError };
     this.loads = new Loads(owner, readDuration('loadTimeout', options.loadTimeout), this.alarm);
   }
 
@@ -59,7 +59,7 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
     // Not `async`, which would cost a miss two more turns of the microtask queue.
     try {
       checkCall(loader, options);
-      const slot = this.use(key);
+      const slot = this.useSlot(key);
       if (slot === NO_SLOT) return this.load(key, loader, options);
       const value = this.store.values[slot] as V;
       if (this.refreshAfter < Infinity && this.lifetimes.ageOf(slot) >= this.refreshAfter) {
@@ -87,7 +87,7 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
     const sources = new Map<K, Load<K, V>>();
     const missing: K[] = [];
     for (const key of asked) {
-      const slot = this.use(key);
+      const slot = this.useSlot(key);
       // Set for every key, to fix the order.
       values.set(key, this.store.values[slot] as V);
       if (slot !== NO_SLOT) continue;
@@ -99,7 +99,7 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
 
     const batch = missing.length > 0 && this.loads.open('batch', missing, this.keeper(options));
     if (batch) for (const key of missing) sources.set(key, batch);
-    const arrival = this.finishWith(
+    const arrival = this.notifyWith(
       this.loads.waitForAll([...new Set(sources.values())], options?.signal),
     );
     // The loader gets a copy, which it may take apart.
@@ -143,9 +143,9 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
   private load(key: K, loader: Loader<K, V>, options?: LoadOptions<K, V>): Promise<V> {
     const joined = this.loads.joinable(key);
     if (joined?.kind === 'batch')
-      return this.finishWith(this.joinBatch(joined, key, loader, options));
+      return this.notifyWith(this.joinBatch(joined, key, loader, options));
     const load = joined ?? this.loads.open('single', [key], this.keeper(options));
-    const value = this.finishWith(this.loads.waitFor(load, options?.signal));
+    const value = this.notifyWith(this.loads.waitFor(load, options?.signal));
     if (!joined) this.loads.start(load, loader, key);
     return value;
   }
@@ -160,7 +160,7 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
     await this.loads.waitForAll([batch], options?.signal);
     if (batch.has(key)) return batch.get(key);
     checkCall(loader, options);
-    const slot = this.find(key);
+    const slot = this.peekSlot(key);
     if (slot !== NO_SLOT) return this.store.values[slot] as V;
     return this.load(key, loader, options);
   }
@@ -186,9 +186,9 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
    * @internal Reports any dead entry that a miss found. A callback's error becomes the call's. It
    * comes before the loader starts, or the callback could run inside a call that the loader makes.
    */
-  private finishWith<T>(outcome: Promise<T>): Promise<T> {
+  private notifyWith<T>(outcome: Promise<T>): Promise<T> {
     try {
-      this.finish();
+      this.notify();
       return outcome;
     } catch (error) {
       return outcome.finally(() => Promise.reject(error));

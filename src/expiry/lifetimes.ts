@@ -87,7 +87,7 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
       this.expire(found);
       found = store.index.find(key);
     }
-    while (this.deadlines.earliest <= now && !store.hasRoom(found, weight)) this.step();
+    while (this.deadlines.earliest <= now && !this.hasRoom(found, weight)) this.step();
     const slot = store.put(found, key, value, weight);
     if (slot !== NO_SLOT) this.begin(slot, now, this.capped(now + duration, now), listener);
     return slot;
@@ -137,6 +137,12 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
       this.listenerCount--;
     }
     return listener;
+  }
+
+  /** Whether the store could take an entry without evicting. */
+  private hasRoom(found: number, weight: number): boolean {
+    const { size, capacity, weights } = this.store;
+    return (found !== NO_SLOT || size < capacity) && (weights?.fits(found, weight) ?? true);
   }
 
   private listen(slot: number, listener: RemovalListener<K, V>): void {

@@ -10,7 +10,7 @@ import { Timeouts } from './timeouts.js';
 /** What loads need of their dictionary. */
 export interface LoadOwner<K> {
   /** Delivers the removal notices that storing has caused. */
-  finish(): void;
+  deliverNotices(): void;
   onRefreshError: ((error: unknown, key: K) => void) | undefined;
 }
 
@@ -137,12 +137,12 @@ export class Loads<K, V> {
       }
     } catch (error) {
       this.fail(load, error);
-      runUnattended(() => this.owner.finish());
+      runUnattended(() => this.owner.deliverNotices());
       return;
     }
     this.end(load);
     try {
-      this.owner.finish();
+      this.owner.deliverNotices();
     } catch (error) {
       // A removal callback's error goes to the callers, as it does from `set`.
       for (const waiter of load.waiters) waiter.reject(error);

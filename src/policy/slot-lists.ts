@@ -17,7 +17,7 @@ export class SlotLists {
   private links: Int32Array = new Int32Array(LIST_COUNT * 2);
 
   constructor() {
-    for (let list = 0; list > -LIST_COUNT; list--) this.join(list, list);
+    for (let list = 0; list > -LIST_COUNT; list--) this.connect(list, list);
   }
 
   /** Makes room for every slot below `slotCount`. */
@@ -27,13 +27,13 @@ export class SlotLists {
 
   /** Adds an unlinked slot as the newest of `list`. */
   push(list: ListId, slot: number): void {
-    this.join(this.links[list * 2 + OLDER], slot);
-    this.join(slot, list);
+    this.connect(this.links[list * 2 + OLDER], slot);
+    this.connect(slot, list);
   }
 
   /** Takes a slot out of whichever list it is in. */
   unlink(slot: number): void {
-    this.join(this.links[slot * 2 + OLDER], this.links[slot * 2 + NEWER]);
+    this.connect(this.links[slot * 2 + OLDER], this.links[slot * 2 + NEWER]);
   }
 
   /** The next newer slot, or a sentinel (0 or less) at the end. After a sentinel comes the oldest. */
@@ -54,7 +54,7 @@ export class SlotLists {
     for (let slot = this.newer(list); slot > 0; slot = this.newer(slot)) yield slot;
   }
 
-  private join(older: number, newer: number): void {
+  private connect(older: number, newer: number): void {
     this.links[older * 2 + NEWER] = newer;
     this.links[newer * 2 + OLDER] = older;
   }

@@ -30,7 +30,8 @@ export class Store<K, V> {
   evictor!: Evictor;
   counters: Counters = new Counters();
   columns: SlotColumns<K, V> | undefined = undefined;
-  private freeSlots!: number[];
+  /** The first free slot. Each holds the next as its value, so freeing never has a list to grow. */
+  private freeSlot!: number;
 
   constructor(
     public capacity: number,
@@ -55,13 +56,7 @@ export class Store<K, V> {
 
   /** Runs user code, so it comes before the `find` for a `put`. */
   weigh(value: V, key: K): number {
-    return this.weights === undefined ? 1 : this.weights.measure(value, key);
-  }
-
-  /** Whether a `put` would need no eviction. */
-  hasRoom(found: number, weight: number): boolean {
-    const hasSlot = found !== NO_SLOT || this.size < this.capacity;
-    return hasSlot && (this.weights?.fits(found, weight) ?? true);
+    return this.weights?.measure(value, key) ?? 1;
   }
 
   /**
@@ -71,27 +66,30 @@ export class Store<K, V> {
   put(found: number, key: K, value: V, weight: number): number {
     this.notices?.checkNotRunaway();
     const { weights } = this;
-    if (weights !== undefined && !this.shed(weights, found, weight)) {
+    if (weights && !this.shed(weights, found, weight)) {
       // The old value is out of date, whether or not the new one fits.
       if (found !== NO_SLOT) this.remove(found, 'replaced');
       return NO_SLOT;
     }
-    const slot = found === NO_SLOT ? this.insert(key, value) : this.replace(found, value);
+    const slot = found === NO_SLOT ? this.insert(key, value) : this.overwrite(found, value);
     if (slot !== NO_SLOT) weights?.set(slot, weight);
     return slot;
   }
 
   remove(slot: number, reason: RemovalReason): void {
     this.vacate(slot, reason);
-    this.values[slot] = undefined;
-    this.freeSlots.push(slot);
+    this.values[slot] = this.freeSlot as V;
+    this.freeSlot = slot;
     this.size--;
   }
 
   /** The policy's choice, or `NO_SLOT`. It is checked, since the policy may be a user's. */
   victim(isPinned?: (slot: number) => boolean): number {
     const slot = this.evictor.victim(isPinned);
-    if (slot !== NO_SLOT && (!this.index.holds(slot) || isPinned?.(slot))) {
+    if (
+      slot !== NO_SLOT &&
+      (typeof slot !== 'number' || !this.index.holds(slot) || isPinned?.(slot))
+    ) {
       refuse("The policy's victim", 'a held, unpinned slot, or 0', slot);
     }
     return slot;
@@ -121,10 +119,10 @@ export class Store<K, V> {
 
   private reset(): void {
     this.size = 0;
-    this.index = new KeyIndex(this.policy.usesHashes === true);
+    this.index = new KeyIndex(this.policy.usesHashes);
     this.values = grownList([], 1);
     this.evictor = this.policy.create();
-    this.freeSlots = [];
+    this.freeSlot = NO_SLOT;
     this.weights = this.weights?.emptied();
   }
 
@@ -143,7 +141,7 @@ export class Store<K, V> {
     return slot;
   }
 
-  private replace(slot: number, value: V): number {
+  private overwrite(slot: number, value: V): number {
     // The same value starts a new life, but it has not left.
     if (Object.is(this.values[slot], value)) this.columns?.release(slot);
     else this.report(slot, 'replaced');
@@ -166,8 +164,9 @@ export class Store<K, V> {
   private allocate(): number {
     this.size++;
     // With none free, the slots in use are exactly 1 to `size`.
-    const slot = this.freeSlots.pop() ?? this.size;
-    if (slot === this.values.length) this.grow(slot - 1);
+    const slot = this.freeSlot || this.size;
+    if (slot === this.freeSlot) this.freeSlot = this.values[slot] as number;
+    else if (slot === this.values.length) this.grow(slot - 1);
     return slot;
   }
 

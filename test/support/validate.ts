@@ -82,15 +82,19 @@ function validateIndex(index: any): Set<number> {
   return held;
 }
 
-function validateSlots({ size, capacity, values, freeSlots, index }: any, held: Set<number>): void {
+function validateSlots({ size, capacity, values, freeSlot, index }: any, held: Set<number>): void {
   check(size === held.size, 'size differs from the count of keys', `${size}, ${held.size}`);
   check(size <= capacity, 'size is over the capacity', size);
   check(values.length === index.keys.length, 'keys and values differ in length');
-  const used = new Set<number>([...held, ...freeSlots]);
-  check(used.size === size + freeSlots.length, 'a slot is free twice, or both free and held');
+  const used = new Set(held);
+  for (let slot = freeSlot; slot !== 0; slot = values[slot]) {
+    check(Number.isInteger(slot), 'a free slot has a value');
+    check(!used.has(slot), 'a slot is free twice, or both free and held', slot);
+    used.add(slot);
+  }
   for (const slot of used) check(slot >= 1 && slot <= used.size, 'a slot was lost below', slot);
   for (let slot = 0; slot < values.length; slot++) {
-    check(values[slot] === undefined || held.has(slot), 'a free slot has a value', slot);
+    check(values[slot] === undefined || used.has(slot), 'a free slot has a value', slot);
   }
 }
 
