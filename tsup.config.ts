@@ -1,4 +1,5 @@
 import { defineConfig } from 'tsup';
+import { innerNames } from './.ci/inner-names.js';
 
 export default defineConfig({
   entry: ['src/index.ts'],
@@ -7,6 +8,18 @@ export default defineConfig({
   target: 'es2022',
   dts: true,
   clean: true,
-  // Bundling turns `const` into `var`, which engines reload on every use. This inlines the numbers.
+  // Bundling turns `const` into `var`, which engines reload on every use: a fifth of a lookup.
+  // These two write the numbers in place. Functions and classes keep their names, for stack traces.
   minifySyntax: true,
+  minify: 'terser',
+  terserOptions: {
+    compress: { toplevel: true, passes: 2, inline: false, reduce_funcs: false },
+    mangle: false,
+    keep_classnames: true,
+    format: { beautify: true, indent_level: 2, preserve_annotations: true },
+  },
+  esbuildOptions(options) {
+    // A user's minifier cannot know that these are safe to shorten.
+    options.mangleProps = new RegExp(`^(${innerNames('src').join('|')})$`);
+  },
 });
