@@ -17,7 +17,7 @@ export function keysInOneBucket<K>(
 }
 
 /** The library's hash of a whole string. */
-export function hashOf(text: string): number {
+function hashOf(text: string): number {
   return hashText(text, 0, text.length);
 }
 

@@ -57,13 +57,22 @@ function chainsOf({ buckets, nodes, keys }: any): number[][] {
   return chains;
 }
 
+/** Looks a key up without letting the sampler learn from it, which would rehash every string. */
+function findQuietly(index: any, key: unknown): number {
+  const { credit } = index.sampler;
+  index.sampler.credit = 2 ** 20;
+  const slot = index.find(key);
+  index.sampler.credit = credit;
+  return slot;
+}
+
 /** Returns the slots that the index leads to. */
 function validateIndex(index: any): Set<number> {
   const held = new Set<number>();
   const found = (slot: number) => {
     check(!held.has(slot), 'a slot is indexed twice', slot);
     check(index.holds(slot), 'an indexed slot has no key', slot);
-    check(index.find(index.keyAt(slot)) === slot, 'a key does not lead to its slot', slot);
+    check(findQuietly(index, index.keyAt(slot)) === slot, 'a key does not lead to its slot', slot);
     held.add(slot);
   };
   for (const chain of chainsOf(index)) {
