@@ -8,6 +8,7 @@ import { RecentDictionary } from 'hotset';
 
 const FILE_COUNT = 10;
 const READ_COUNT = 10_000;
+const READS_PER_TURN = 100;
 const BAR_WIDTH = 40;
 /** From here on, reading a file costs more than opening it. */
 const SIZEABLE_BYTES = 100_000;
@@ -52,10 +53,18 @@ function load(path: string): Buffer {
   return readFileSync(path);
 }
 
-function timeReads(paths: string[], read: (path: string) => Buffer): number {
-  const start = performance.now();
-  for (const path of paths) read(path);
-  return performance.now() - start;
+/** The ms that each reader takes. They take turns, so that a slow spell falls on all alike. */
+function timeReads(paths: string[], readers: ((path: string) => Buffer)[]): number[] {
+  const times = readers.map(() => 0);
+  for (let first = 0; first < paths.length; first += READS_PER_TURN) {
+    const turn = paths.slice(first, first + READS_PER_TURN);
+    readers.forEach((read, i) => {
+      const start = performance.now();
+      for (const path of turn) read(path);
+      times[i] += performance.now() - start;
+    });
+  }
+  return times;
 }
 
 function printRow(label: string, hitRatio: number, time: number, uncachedTime: number): void {
@@ -76,17 +85,15 @@ function main(folder: string): void {
     { length: READ_COUNT },
     () => files[Math.floor(Math.sqrt(randomInt(100)))].path,
   );
-  // Otherwise the first row alone would pay for a cold disk and for growing the heap.
-  timeReads(paths, load);
+  const caches = files.map((_, i) => new RecentDictionary<string, Buffer>(i + 1));
+  const cachedReaders = caches.map((cache) => (path: string) => cache.getOrCreate(path, load));
+  const [uncachedTime, ...times] = timeReads(paths, [load, ...cachedReaders]);
 
   console.log('capacity  hit ratio        time  speed-up');
-  const uncachedTime = timeReads(paths, load);
   printRow('uncached', 0, uncachedTime, uncachedTime);
-  for (let capacity = 1; capacity <= FILE_COUNT; capacity++) {
-    const recent = new RecentDictionary<string, Buffer>(capacity);
-    const time = timeReads(paths, (path) => recent.getOrCreate(path, load));
-    printRow(String(capacity), recent.stats.hitRatio, time, uncachedTime);
-  }
+  caches.forEach((cache, i) => {
+    printRow(String(cache.capacity), cache.stats.hitRatio, times[i], uncachedTime);
+  });
 }
 
 try {

@@ -9,7 +9,7 @@ let kills = 0;
 export const killRecorder: Reporter = {
   onTestModuleEnd(module) {
     const { moduleId } = module;
-    if (module.state() === 'failed') lastKill.set(moduleId, ++kills);
+    if ([...module.children.allTests('failed')].length > 0) lastKill.set(moduleId, ++kills);
     longestRun.set(moduleId, Math.max(longestRun.get(moduleId) ?? 0, module.diagnostic().duration));
   },
 };
