@@ -61,7 +61,8 @@ let objectIds: WeakMap<object, number> | undefined;
 /** Hashes the whole of a key of any kind. An object keeps its hash for as long as it lives. */
 export function hashAnything(key: unknown): number {
   if (Number.isInteger(key)) return hashInteger(key as number);
-  if (Object(key) === key) {
+  // Strings are ruled out first, since `Object` would allocate a box for each.
+  if (typeof key !== 'string' && Object(key) === key) {
     objectIds ??= new WeakMap();
     if (!objectIds.has(key as object)) objectIds.set(key as object, randomBits());
     return hashInteger(objectIds.get(key as object) as number);
