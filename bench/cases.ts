@@ -22,7 +22,7 @@ const ANY_KEY = ['lru-cache', 'mnemonist LRUMap', 'toad-cache LruMap', 'lru.min'
 /** These keep their keys as property names, so they cannot take objects. */
 const STRING_KEY = ['mnemonist LRUCache', 'toad-cache LruObject', 'tiny-lru'];
 const ALL = [...ANY_KEY, ...STRING_KEY];
-const KINDS: KeyKind[] = ['integer', 'built', 'short', 'uuid', 'path', 'object'];
+const KINDS: KeyKind[] = ['integer', 'built', 'short', 'uuid', 'path', 'file', 'object'];
 
 function lruCase(name: string, measure: MeasureName, rest: Partial<Case> = {}): Case {
   return { name, measure, ours: 'hotset', peers: rest.keys === 'object' ? ANY_KEY : ALL, ...rest };
@@ -56,7 +56,7 @@ export const CASES: Case[] = [
   lruCase('calls/getOrCreate', 'getOrCreate', { peers: [...ANY_KEY, 'lru-cache memo'] }),
   lruCase('calls/page-fetch', 'pageFetch', { peers: ANY_KEY }),
 
-  ...KINDS.filter((keys) => keys !== 'uuid').map((keys) =>
+  ...(['integer', 'built', 'short', 'path', 'object'] as const).map((keys) =>
     lruCase(`mixed/${keys}`, 'afterWideUse', { keys }),
   ),
 
@@ -67,7 +67,8 @@ export const CASES: Case[] = [
   lruCase('scale/construct', 'construction', { capacity: 100 }),
 
   lruCase('memory/plain', 'memory', MILLION),
-  { name: 'memory/timed', measure: 'memory', ...TIMED, ...MILLION },
+  // ttlcache needs minutes to evict this many entries.
+  { name: 'memory/timed', measure: 'memory', ...TIMED, ...MILLION, peers: ['lru-cache exact'] },
 
   lruCase('interning/slice', 'interning', {
     ours: 'hotset cacheSlice',

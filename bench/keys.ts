@@ -1,3 +1,5 @@
+import { readdirSync } from 'node:fs';
+
 /** Spreads ids over 30 bits, one to one. Dense integers would let some peers index an array. */
 export function scatter(id: number): number {
   let bits = Math.imul(id + 1, 0x2c1b3c6d) & 0x3fffffff;
@@ -7,6 +9,15 @@ export function scatter(id: number): number {
 
 function hex(id: number): string {
   return scatter(id).toString(16).padStart(8, '0');
+}
+
+let files: string[] | undefined;
+
+/** Real paths, which follow no template: those of the installed packages, in as many copies as needed. */
+function realPath(rank: number): string {
+  files ??= readdirSync('node_modules', { recursive: true, encoding: 'utf8' }).sort();
+  const copy = Math.floor(rank / files.length);
+  return ['/srv', copy, 'node_modules', files[rank % files.length]].join('/');
 }
 
 // `join` gives flat strings, like those that come from a parser or a socket.
@@ -22,6 +33,7 @@ const MAKERS = {
   },
   path: (id: number) =>
     ['/srv/application/releases/current/public/assets', hex(id), 'thumbnail.png'].join('/'),
+  file: (_: number, rank: number) => realPath(rank),
   object: (id: number) => ({ id }),
 };
 
@@ -31,7 +43,7 @@ export type KeyKind = keyof typeof MAKERS;
 export function keysFor(kind: KeyKind, ids: Int32Array): unknown[] {
   const made = new Map<number, unknown>();
   return Array.from(ids, (id) => {
-    if (!made.has(id)) made.set(id, MAKERS[kind](scatter(id)));
+    if (!made.has(id)) made.set(id, MAKERS[kind](scatter(id), id));
     return made.get(id);
   });
 }
