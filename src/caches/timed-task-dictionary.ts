@@ -142,8 +142,9 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
   /** @internal Joins the load for `key`, or starts one. */
   private load(key: K, loader: Loader<K, V>, options?: LoadOptions<K, V>): Promise<V> {
     const joined = this.loads.joinable(key);
-    if (joined?.kind === 'batch')
+    if (joined?.kind === 'batch') {
       return this.notifyWith(this.joinBatch(joined, key, loader, options));
+    }
     const load = joined ?? this.loads.open('single', [key], this.keeper(options));
     const value = this.notifyWith(this.loads.waitFor(load, options?.signal));
     if (!joined) this.loads.start(load, loader, key);

@@ -145,13 +145,16 @@ class TinyLfuEvictor implements Evictor {
   }
 
   private trimProtected(): void {
-    this.trim(Segment.Protected, (this.size - this.counts[Segment.Window]) * PROTECTED_SHARE);
+    const mainSize = this.size - this.counts[Segment.Window];
+    // Rounded, since passing a fraction would allocate.
+    this.trim(Segment.Protected, (mainSize * PROTECTED_SHARE) | 0);
   }
 
   /** Moves a segment's oldest entries to probation, until it is within `limit`. */
   private trim(segment: Segment, limit: number): void {
-    while (this.counts[segment] > limit)
+    while (this.counts[segment] > limit) {
       this.move(Segment.Probation, this.lists.newer(listOf(segment)));
+    }
   }
 
   private move(segment: Segment, slot: number): void {
@@ -172,7 +175,7 @@ class TinyLfuEvictor implements Evictor {
 }
 
 function nearMissLimit(entries: number): number {
-  return Math.max(MIN_NEAR_MISS, entries * NEAR_MISS_SHARE);
+  return Math.max(MIN_NEAR_MISS, Math.ceil(entries * NEAR_MISS_SHARE));
 }
 
 /** Subtracts, since negating would give -0, which is not an integer to the engine. */

@@ -31,10 +31,10 @@ export class KeyIndex<K> {
 
   constructor(private readonly hashesEveryKey?: boolean) {}
 
-  /** The slot of `key`, or `NO_SLOT`. */
+  /** The slot of `key`, or `NO_SLOT`. It may rehash the strings, but moves no entry to another slot. */
   find(key: K): number {
     if (typeof key === 'string') {
-      if (this.sampler.isUseful) return this.probe(key, this.sampler.hash(key));
+      if (this.sampler.isUseful) return this.probe(key, hashInteger(this.sampler.sample(key)));
     } else if (Number.isInteger(key)) {
       return this.probe(key, hashInteger(key as number));
     }

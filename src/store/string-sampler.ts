@@ -1,4 +1,4 @@
-import { hashSample } from '../support/hash.js';
+import { GOLDEN } from '../support/hash.js';
 
 /** Past this many characters a key, the engine's table is faster: it remembers a string's hash. */
 const MAX_OFFSETS = 16;
@@ -8,7 +8,7 @@ const CLASH_COST = 32;
 const MAX_CREDIT = 4096;
 
 /**
- * Hashes a string by its length and a few of its characters. Keys tend to share most of their text,
+ * Reduces a string to its length and a few of its characters. Keys tend to share most of their text,
  * so it learns which characters tell them apart: when different keys get one hash too often, it
  * adds a place where two of them differ. Keys are still compared whole, so only speed is at stake.
  */
@@ -19,9 +19,18 @@ export class StringSampler {
   private readonly offsets: number[] = [];
   private credit = 0;
 
-  hash(key: string): number {
+  /** Folds the key's length and chosen characters into 32 bits, which are yet to be hashed. */
+  sample(key: string): number {
+    const { offsets } = this;
+    const { length } = key;
+    let bits = length << 16;
+    for (let i = 0; i < offsets.length && length > 0; i++) {
+      const index = length - offsets[i];
+      // An index before the start becomes 0 with no branch, which mixed lengths would mispredict.
+      bits = Math.imul(bits ^ key.charCodeAt(index & ~(index >> 31)), GOLDEN);
+    }
     this.credit++;
-    return hashSample(key, this.offsets);
+    return bits;
   }
 
   /** Notes that two different keys got one hash. Returns true if every hash has now changed. */

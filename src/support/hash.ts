@@ -2,7 +2,7 @@
 const SEED = /* @__PURE__ */ randomBits();
 
 // Odd multipliers with well-spread bits: 2^32 over the golden ratio, and one of MurmurHash3's.
-const GOLDEN = -0x61c88647;
+export const GOLDEN = -0x61c88647;
 const SCATTER = -0x7a143595;
 
 /** Thirty bits, which every engine keeps unboxed. */
@@ -22,10 +22,13 @@ function finish(hash: number): number {
   return product ^ (product >>> 16);
 }
 
-/** Hashes an integer of any size. */
+/** Hashes an integer of any size. It calls no helper, as Bun inlines calls only five deep. */
 export function hashInteger(key: number): number {
   const low = key | 0;
-  return finish(mix(low === key ? SEED : mix(SEED, key / 2 ** 32), low));
+  const high = low === key ? 0 : Math.imul(key / 2 ** 32, SCATTER);
+  let hash = Math.imul(low ^ high ^ SEED, GOLDEN);
+  hash = Math.imul(hash ^ (hash >>> 15), SCATTER);
+  return hash ^ (hash >>> 16);
 }
 
 /** Hashes a range of a string, two code units to each multiplication. */
@@ -34,18 +37,6 @@ export function hashText(text: string, start: number, end: number): number {
   let i = start;
   for (; i + 1 < end; i += 2) hash = mix(hash, text.charCodeAt(i) | (text.charCodeAt(i + 1) << 16));
   return finish(i < end ? mix(hash, text.charCodeAt(i)) : hash);
-}
-
-/** Hashes a string's length, and its characters at `offsets` from the end. */
-export function hashSample(text: string, offsets: readonly number[]): number {
-  const { length } = text;
-  let hash = SEED ^ (length << 16);
-  for (let i = 0; i < offsets.length && length > 0; i++) {
-    const index = length - offsets[i];
-    // An index before the start becomes 0 with no branch, which mixed lengths would mispredict.
-    hash = mix(hash, text.charCodeAt(index & ~(index >> 31)));
-  }
-  return finish(hash);
 }
 
 /** Gives what `hashText` gives for the string made of these code units. */
@@ -69,6 +60,6 @@ export function hashAnything(key: unknown): number {
   }
   const text = String(key);
   let hash = SEED;
-  for (let i = 0; i < text.length; i++) hash = mix(hash, text.charCodeAt(i));
-  return finish(hash);
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), GOLDEN);
+  return hashInteger(hash);
 }

@@ -20,11 +20,7 @@ export function textOf(units: Uint8Array | Uint16Array, start: number, end: numb
 
 /** Whether `text` is that range of `source`. */
 export function equalsSlice(text: string, source: string, start: number, end: number): boolean {
-  if (text.length !== end - start) return false;
-  for (let i = start; i < end; i++) {
-    if (text.charCodeAt(i - start) !== source.charCodeAt(i)) return false;
-  }
-  return true;
+  return text.length === end - start && source.startsWith(text, start);
 }
 
 /** Whether `text` is made of that range of code units. */

@@ -13,7 +13,7 @@ function collidingStrings(cache: RecentDictionary<unknown, number>): string[] {
   for (const n of [0, ...range(DIGITS).map((place) => 10 ** place)]) cache.set(padded(n), 0);
   cache.deleteWhere(() => true);
   const { sampler } = (cache as any).store.index;
-  return keysInOneBucket(100, padded, (key) => sampler.hash(key));
+  return keysInOneBucket(100, padded, (key) => hashInteger(sampler.sample(key)));
 }
 
 describe('a chain', () => {
