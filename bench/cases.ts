@@ -15,6 +15,8 @@ export interface Case {
   keys?: KeyKind;
   /** Given for a case that replays no workload. */
   capacity?: number;
+  /** The seconds after which a process is stopped, since some peers turn quadratic. */
+  timeLimit: number;
   unit?: 'ns' | 'ms' | 'bytes' | 'MB';
 }
 
@@ -24,8 +26,10 @@ const STRING_KEY = ['mnemonist LRUCache', 'toad-cache LruObject', 'tiny-lru'];
 const ALL = [...ANY_KEY, ...STRING_KEY];
 const KINDS: KeyKind[] = ['integer', 'built', 'short', 'uuid', 'path', 'file', 'object'];
 
-function lruCase(name: string, measure: MeasureName, rest: Partial<Case> = {}): Case {
-  return { name, measure, ours: 'hotset', peers: rest.keys === 'object' ? ANY_KEY : ALL, ...rest };
+/** Unless `rest` says otherwise: RecentDictionary against every peer, with integer keys. */
+function define(name: string, measure: MeasureName, rest: Partial<Case> = {}): Case {
+  const peers = rest.keys === 'object' ? ANY_KEY : ALL;
+  return { name, measure, ours: 'hotset', peers, timeLimit: rest.capacity ? 60 : 8, ...rest };
 }
 
 const TIMED = {
@@ -33,57 +37,57 @@ const TIMED = {
   peers: ['lru-cache exact', 'ttlcache'],
   yardsticks: ['lru-cache lazy'],
 };
-const MILLION = { capacity: 1_000_000, unit: 'bytes' } as const;
-const TOKENS = { capacity: 65_536 };
+// ttlcache needs minutes to evict this many entries.
+const TIMED_MILLION = { ...TIMED, peers: ['lru-cache exact'], capacity: 1_000_000 };
+const SLICES = { ours: 'hotset cacheSlice', peers: ['slice and Map'], capacity: 65_536 };
 
 export const CASES: Case[] = [
-  ...KINDS.map((keys) => lruCase(`keys/${keys}`, 'getOrSet', { keys })),
+  ...KINDS.map((keys) => define(`keys/${keys}`, 'getOrSet', { keys })),
 
-  { name: 'features/timed', measure: 'getOrSet', ...TIMED, otherHits: ['ttlcache'] },
-  { name: 'features/timed-hits', measure: 'hitsOnly', ...TIMED },
-  lruCase('features/awaited', 'awaitedLoad', { peers: ['lru-cache fetch', 'async-cache-dedupe'] }),
+  define('features/timed', 'getOrSet', { ...TIMED, otherHits: ['ttlcache'] }),
+  define('features/awaited', 'awaitedLoad', {
+    peers: ['lru-cache fetch', 'async-cache-dedupe'],
+    timeLimit: 30,
+  }),
   ...['tinyLfu', 'sieve'].map((policy) =>
-    lruCase(`features/${policy}`, 'getOrSet', {
+    define(`features/${policy}`, 'getOrSet', {
       ours: `hotset ${policy}`,
       peers: ['lru-cache'],
       otherHits: [`hotset ${policy}`],
     }),
   ),
 
-  lruCase('calls/hits', 'hitsOnly', { peers: ANY_KEY, yardsticks: ['Map'] }),
-  lruCase('calls/hits-short', 'hitsOnly', { keys: 'short', yardsticks: ['Map'] }),
-  lruCase('calls/misses', 'missesOnly', { peers: ANY_KEY }),
-  lruCase('calls/getOrCreate', 'getOrCreate', { peers: [...ANY_KEY, 'lru-cache memo'] }),
-  lruCase('calls/page-fetch', 'pageFetch', { peers: ANY_KEY }),
+  // With integers, the peers that keep property names are far behind in `keys/integer`.
+  define('calls/hits', 'hitsOnly', { peers: ANY_KEY, yardsticks: ['Map'] }),
+  define('calls/hits-short', 'hitsOnly', { keys: 'short', yardsticks: ['Map'] }),
+  define('calls/misses', 'missesOnly', { peers: ANY_KEY }),
+  define('calls/getOrCreate', 'getOrCreate', { peers: [...ANY_KEY, 'lru-cache memo'] }),
+  define('calls/page-fetch', 'pageFetch', { peers: ANY_KEY }),
 
-  ...(['integer', 'built', 'short', 'path', 'object'] as const).map((keys) =>
-    lruCase(`mixed/${keys}`, 'afterWideUse', { keys }),
-  ),
+  define('mixed/integer', 'afterWideUse', { peers: ANY_KEY }),
+  define('mixed/short', 'afterWideUse', { keys: 'short' }),
+  define('mixed/object', 'afterWideUse', { keys: 'object' }),
 
   ...[10, 1000, 100_000, 10_000_000].map((capacity) =>
-    lruCase(`scale/${capacity}`, 'atCapacity', { peers: ANY_KEY, capacity }),
+    define(`scale/${capacity}`, 'atCapacity', { peers: ANY_KEY, capacity }),
   ),
-  lruCase('scale/pause', 'longestPause', { peers: ANY_KEY, capacity: 10_000_000, unit: 'ms' }),
-  lruCase('scale/construct', 'construction', { capacity: 100 }),
+  define('scale/pause', 'longestPause', { peers: ANY_KEY, capacity: 10_000_000, unit: 'ms' }),
+  define('scale/sweep', 'longestSweep', { ...TIMED_MILLION, yardsticks: [], unit: 'ms' }),
+  define('scale/construct', 'construction', { capacity: 100 }),
+  define('scale/construct-fill', 'constructionWithTen', { capacity: 100 }),
 
-  lruCase('memory/plain', 'memory', MILLION),
-  // ttlcache needs minutes to evict this many entries.
-  { name: 'memory/timed', measure: 'memory', ...TIMED, ...MILLION, peers: ['lru-cache exact'] },
+  define('memory/plain', 'memory', { capacity: 1_000_000, unit: 'bytes' }),
+  define('memory/timed', 'memory', { ...TIMED_MILLION, unit: 'bytes' }),
 
-  lruCase('interning/slice', 'interning', {
-    ours: 'hotset cacheSlice',
-    peers: ['slice and Map'],
-    ...TOKENS,
-  }),
-  lruCase('interning/bytes', 'interning', {
+  define('interning/slice', 'interning', SLICES),
+  define('interning/bytes', 'interning', {
+    ...SLICES,
     ours: 'hotset cacheBytes',
     peers: ['TextDecoder and Map'],
-    ...TOKENS,
   }),
-  lruCase('interning/memory', 'tokenMemory', {
-    ours: 'hotset cacheSlice',
+  define('interning/memory', 'tokenMemory', {
+    ...SLICES,
     peers: ['slice and Map', 'slice'],
     unit: 'MB',
-    ...TOKENS,
   }),
 ];

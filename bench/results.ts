@@ -2,9 +2,6 @@ import { least, max, median, min } from 'd3-array';
 import type { Case } from './cases.js';
 import type { Outcome } from './job.js';
 
-/** The seconds that a process may take over a workload: several times what any sound cache needs. */
-export const TIME_LIMIT = 20;
-
 /** Every round of one case on one workload, by contestant. One that ran out of time is left out. */
 export interface Result {
   case: Case;
@@ -27,6 +24,9 @@ export function medianOf(outcomes: Outcome[]): number {
 
 export function summarize({ case: { ours, peers }, outcomes }: Result): Summary {
   const finishers = peers.filter((name) => name in outcomes);
+  if (finishers.length === 0 || !(ours in outcomes)) {
+    throw new Error('Too many contestants ran out of time to compare. Is the machine busy?');
+  }
   const peer = least(finishers, (name) => medianOf(outcomes[name])) as string;
   const ratios = outcomes[ours].map(({ value }, round) => outcomes[peer][round].value / value);
   const ratio = medianOf(outcomes[peer]) / medianOf(outcomes[ours]);
@@ -43,7 +43,7 @@ export function checkSameWork({ case: { name, otherHits }, outcomes }: Result): 
 
 /** A block of text with each contestant's median and range, best first. */
 export function format(result: Result): string {
-  const { name, ours, peers, unit = 'ns', otherHits } = result.case;
+  const { name, ours, peers, timeLimit, unit = 'ns', otherHits } = result.case;
   const { peer, ratio, low, high } = summarize(result);
   const rows = Object.entries(result.outcomes)
     .sort(([, a], [, b]) => medianOf(a) - medianOf(b))
@@ -55,7 +55,7 @@ export function format(result: Result): string {
       return `${who === ours ? '>' : ' '} ${who.padEnd(22)}${figure} ${unit}  (${spread}${hits})`;
     });
   for (const who of peers) {
-    if (!(who in result.outcomes)) rows.push(`  ${who.padEnd(22)}stopped after ${TIME_LIMIT} s`);
+    if (!(who in result.outcomes)) rows.push(`  ${who.padEnd(22)}stopped after ${timeLimit} s`);
   }
   const verdict = `${ratio.toFixed(2)}x ${peer} (${low.toFixed(2)} to ${high.toFixed(2)})`;
   return [`${`${name} ${result.workload}`.trim()}: ${verdict}`, ...rows, ''].join('\n');

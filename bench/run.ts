@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { CASES, type Case } from './cases.js';
 import type { Job, Outcome } from './job.js';
-import { checkSameWork, format, summarize, TIME_LIMIT, type Result } from './results.js';
+import { checkSameWork, format, summarize, type Result } from './results.js';
 import { loadWorkloads } from './workloads.js';
 
 const USAGE = `npm run bench -- [FILTER] [options]
@@ -52,15 +52,14 @@ function showProgress(text: string): void {
   if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
 }
 
-/** Runs a job in a process of its own. Returns nothing if it replays a workload too slowly. */
-function runJob(runtime: string, job: Job): Outcome | undefined {
-  const timeout = job.idsFile === undefined ? undefined : TIME_LIMIT * 1000;
+/** Runs a job in a process of its own. Returns nothing if it runs out of time. */
+function runJob(runtime: string, job: Job, seconds: number): Outcome | undefined {
+  const timeout = seconds * 1000;
   try {
     const output = execFileSync(runtime, ['--expose-gc', WORKER, JSON.stringify(job)], { timeout });
     return JSON.parse(output.toString()) as Outcome;
   } catch (error) {
-    const isTooSlow = (error as NodeJS.ErrnoException).code === 'ETIMEDOUT';
-    if (isTooSlow && !job.contestant.startsWith('hotset')) return undefined;
+    if ((error as NodeJS.ErrnoException).code === 'ETIMEDOUT') return undefined;
     throw error;
   }
 }
@@ -85,7 +84,7 @@ function runCase(
         keys: entry.keys ?? 'integer',
         contestant,
       };
-      const outcome = contestant in outcomes ? runJob(runtime, job) : undefined;
+      const outcome = contestant in outcomes ? runJob(runtime, job, entry.timeLimit) : undefined;
       if (outcome) outcomes[contestant].push(outcome);
       else Reflect.deleteProperty(outcomes, contestant);
     }

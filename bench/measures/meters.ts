@@ -1,8 +1,8 @@
 import type { Outcome } from '../job.js';
 
-const TIMED_PASSES = 3;
+const TIMED_PASSES = 2;
 
-/** Runs `pass` once to warm up, then gives the ns an operation of the best timed pass. */
+/** Runs `pass` once to warm up, then gives the ns an operation of the better timed pass. */
 export async function time(
   operations: number,
   pass: () => number | Promise<number>,

@@ -1,4 +1,6 @@
 import { randomInt, randomLcg } from 'd3-random';
+import { TimedDictionary } from 'hotset';
+import { LRUCache } from 'lru-cache';
 import { create, type Cache } from '../contestants.js';
 import type { Measure } from '../job.js';
 import { scatter } from '../keys.js';
@@ -36,19 +38,47 @@ export const longestPause: Measure = ({ contestant, capacity }) => {
   return { value: longest, work: cache.get(scatter(capacity - 1)) as number };
 };
 
-/** Makes a cache and stores three entries, as a program does that has a cache for each request. */
-export const construction: Measure = ({ contestant, capacity }) => {
-  const count = 20_000;
-  return time(count, () => {
-    let hits = 0;
-    for (let i = 0; i < count; i++) {
-      const cache = create(contestant, capacity);
-      fill(cache, 3);
-      if (cache.get(scatter(1)) === 1) hits++;
-    }
-    return hits;
-  });
+/** The longest that the event loop is held, in ms, while a full cache expires all at once. */
+export const longestSweep: Measure = async ({ contestant, capacity }) => {
+  let removed = 0;
+  const count = (): void => void removed++;
+  const dueAt = Date.now() + 2500;
+  const left = (): number => Math.max(1, dueAt - Date.now());
+  if (contestant === 'lru-cache exact') {
+    const cache = new LRUCache({ max: capacity, ttl: 1, ttlAutopurge: true, dispose: count });
+    for (let id = 0; id < capacity; id++) cache.set(scatter(id), id, { ttl: left() });
+  } else {
+    const cache = new TimedDictionary({ expectedDuration: left, onRemoved: count });
+    for (let id = 0; id < capacity; id++) cache.set(scatter(id), id);
+  }
+  let longest = 0;
+  while (removed < capacity) {
+    const before = performance.now();
+    await new Promise((resolve) => setImmediate(resolve));
+    longest = Math.max(longest, performance.now() - before);
+  }
+  return { value: longest, work: removed };
 };
+
+/** Makes many short-lived caches, as a program does that has one for each request. */
+function constructing(entryCount: number): Measure {
+  // Kept for a while, or the engine might see that a cache is never used and not make it.
+  const made: Cache[] = [];
+  const count = 10_000;
+  return ({ contestant, capacity }) =>
+    time(count, () => {
+      let hits = 0;
+      for (let i = 0; i < count; i++) {
+        const cache = (made[i % 16] = create(contestant, capacity));
+        fill(cache, entryCount);
+        if (cache.get(scatter(1)) === 1) hits++;
+      }
+      return hits;
+    });
+}
+
+export const construction = constructing(0);
+export const constructionWithTen = constructing(10);
 
 /** Bytes an entry, after three times the capacity in distinct keys. */
 export const memory: Measure = async ({ contestant, capacity }) => {
