@@ -36,7 +36,7 @@ export class PageCache<TId> implements ICacheBase<TId> {
   /** @internal A page's index is its slot less one, and its value is its count of pins. */
   private readonly store: Store<TId, number>;
   /** @internal */
-  private readonly onEvicted: PageCacheOptions<TId>['onEvicted'];
+  private readonly evictionListener: PageCacheOptions<TId>['onEvicted'];
   /** @internal */
   private readonly isPinned: (slot: number) => boolean;
   /** @internal The pins on all pages together. */
@@ -51,7 +51,7 @@ export class PageCache<TId> implements ICacheBase<TId> {
     const { capacity, invalidId, policy, onEvicted } = readOptions(capacityOrOptions, OPTION_NAMES);
     this.store = createStore(checkLimit('capacity', capacity), lru, { policy });
     this.invalidId = invalidId;
-    this.onEvicted = checkCallback('onEvicted', onEvicted);
+    this.evictionListener = checkCallback('onEvicted', onEvicted);
     this.isPinned = (slot) => this.store.values[slot] !== 0;
   }
 
@@ -90,7 +90,7 @@ export class PageCache<TId> implements ICacheBase<TId> {
     let slot = store.index.find(id);
     if (slot === NO_SLOT) {
       if (isSameKey(id, this.invalidId)) refuse('id', 'other than invalidId', id, RangeError);
-      if (this.onEvicted !== undefined || this.pinCount > 0) slot = this.makeRoomFor(id);
+      if (this.evictionListener !== undefined || this.pinCount > 0) slot = this.makeRoomFor(id);
     }
     if (slot !== NO_SLOT) return store.read(slot) - 1;
     slot = store.put(NO_SLOT, id, 0, 1);
@@ -181,13 +181,13 @@ export class PageCache<TId> implements ICacheBase<TId> {
   private evict(slot: number, reason: 'evicted' | 'deleted'): void {
     if (slot === NO_SLOT) return;
     if (this.nesting >= MAX_NESTING) throw runawayError();
-    const { store, onEvicted } = this;
+    const { store, evictionListener } = this;
     const id = store.index.keyAt(slot);
     this.pinCount -= store.values[slot] as number;
     store.remove(slot, reason);
     this.nesting++;
     try {
-      onEvicted?.(id, slot - 1);
+      evictionListener?.(id, slot - 1);
     } finally {
       this.nesting--;
     }

@@ -33,38 +33,38 @@ const FIRST_SIZE = 32;
  */
 export class SimpleCache<T = string> {
   /** @internal */
-  private readonly maxSize: number;
+  private readonly sizeLimit: number;
   /** @internal */
-  private readonly comparer: Comparer<T> | undefined;
+  private readonly customComparer: Comparer<T> | undefined;
   /** @internal */
   private table!: TwoWayTable<T>;
   /** @internal Where bytes beyond ASCII become code units. */
   private scratch: Uint16Array | undefined = undefined;
   /** @internal */
-  private hits = 0;
+  private hitCount = 0;
   /** @internal */
-  private misses = 0;
+  private missCount = 0;
 
   /** Takes `maxSize`, or options. */
   constructor(maxSizeOrOptions: number | SimpleCacheOptions<T> = {}) {
     const { maxSize = 1024, comparer } = readOptions(maxSizeOrOptions, ['maxSize', 'comparer']);
-    this.maxSize = checkInteger('maxSize', maxSize, 2, MAX_LIMIT);
+    this.sizeLimit = checkInteger('maxSize', maxSize, 2, MAX_LIMIT);
     if (comparer !== undefined) {
       checkFunction('comparer.hash', comparer?.hash);
       checkFunction('comparer.equals', comparer.equals);
     }
-    this.comparer = comparer;
+    this.customComparer = comparer;
     this.reset();
   }
 
   /** How many calls found an equal value. */
   get cacheHits(): number {
-    return this.hits;
+    return this.hitCount;
   }
 
   /** How many calls stored their value. */
   get cacheMisses(): number {
-    return this.misses;
+    return this.missCount;
   }
 
   /** How many values are held. */
@@ -83,9 +83,9 @@ export class SimpleCache<T = string> {
     const hash = this.hashOf(value);
     const home = table.home(hash);
     const first = table.values[home] as T;
-    if (table.matches(home, hash) && this.equals(first, value)) return this.hit(first);
+    if (table.matches(home, hash) && this.areEqual(first, value)) return this.hit(first);
     const next = table.after(home);
-    if (table.matches(next, hash) && this.equals(table.values[next] as T, value)) {
+    if (table.matches(next, hash) && this.areEqual(table.values[next] as T, value)) {
       return this.hit(table.promote(home));
     }
     return this.miss(typeof value === 'string' ? (detached(value) as T) : value, hash);
@@ -95,7 +95,7 @@ export class SimpleCache<T = string> {
   cacheSlice(this: SimpleCache<string>, source: string, start: number, end: number): string {
     if (typeof source !== 'string') refuse('source', 'a string', source);
     checkRange(start, end, source.length);
-    if (this.comparer !== undefined) return this.cache(source.slice(start, end));
+    if (this.customComparer !== undefined) return this.cache(source.slice(start, end));
     // Each way in has its own copy of these steps: passing the comparison in would allocate.
     const { table } = this;
     const hash = hashText(source, start, end);
@@ -144,7 +144,7 @@ export class SimpleCache<T = string> {
       if (hash !== table.hashes[place]) broken(`the hash of the value at ${place} has changed`);
       if (place === home) continue;
       if (place !== table.after(home)) broken(`the value at ${place} belongs at ${home}`);
-      if (table.matches(home, hash) && this.equals(table.values[home] as T, value)) {
+      if (table.matches(home, hash) && this.areEqual(table.values[home] as T, value)) {
         broken(`the value at ${place} is also at ${home}`);
       }
     }
@@ -153,7 +153,7 @@ export class SimpleCache<T = string> {
 
   /** Doubles the table, stopping at `maxSize`. Called when too many values are being discarded. */
   protected enlarge(): void {
-    const size = Math.min(this.table.size * 2, this.maxSize);
+    const size = Math.min(this.table.size * 2, this.sizeLimit);
     if (size > this.table.size) this.table = this.table.resized(size);
   }
 
@@ -164,7 +164,7 @@ export class SimpleCache<T = string> {
     start: number,
     end: number,
   ): string {
-    if (this.comparer !== undefined) return this.cache(textOf(units, start, end));
+    if (this.customComparer !== undefined) return this.cache(textOf(units, start, end));
     const { table } = this;
     const hash = hashUnits(units, start, end);
     const home = table.home(hash);
@@ -179,23 +179,23 @@ export class SimpleCache<T = string> {
 
   /** @internal */
   private hit(value: T): T {
-    this.hits++;
+    this.hitCount++;
     return value;
   }
 
   /** @internal */
   private miss(value: T, hash: number): T {
-    this.misses++;
+    this.missCount++;
     this.table.add(value, hash);
     const { size, count, discards } = this.table;
-    if (size < this.maxSize && discards >= size && count * 2 >= size) this.enlarge();
+    if (size < this.sizeLimit && discards >= size && count * 2 >= size) this.enlarge();
     return value;
   }
 
   /** @internal */
   private hashOf(value: T): number {
-    if (this.comparer !== undefined) {
-      const hash = this.comparer.hash(value);
+    if (this.customComparer !== undefined) {
+      const hash = this.customComparer.hash(value);
       return checkInteger('The result of comparer.hash', hash, -(2 ** 31), 2 ** 32 - 1) | 0;
     }
     if (typeof value !== 'string') refuse('value', 'a string, as there is no comparer', value);
@@ -203,13 +203,13 @@ export class SimpleCache<T = string> {
   }
 
   /** @internal */
-  private equals(a: T, b: T): boolean {
-    return this.comparer === undefined ? a === b : this.comparer.equals(a, b);
+  private areEqual(a: T, b: T): boolean {
+    return this.customComparer === undefined ? a === b : this.customComparer.equals(a, b);
   }
 
   /** @internal */
   private reset(): void {
-    this.table = new TwoWayTable(Math.min(FIRST_SIZE, this.maxSize));
+    this.table = new TwoWayTable(Math.min(FIRST_SIZE, this.sizeLimit));
     this.scratch = undefined;
   }
 }

@@ -29,8 +29,10 @@ export interface LoadOptions<K, V> extends EntryOptions<K, V> {
 
 const LOAD_OPTION_NAMES = ['duration', 'onRemoved', 'afterCompletion', 'signal'];
 
-/** Checks the options that only this dictionary has, and returns `refreshAfter`. */
-export function checkTaskOptions<K, V>(options: TimedTaskDictionaryOptions<K, V>): number {
+/** Checks the options that only this dictionary has, and returns them all. */
+export function checkTaskOptions<K, V>(
+  options: TimedTaskDictionaryOptions<K, V>,
+): TimedTaskDictionaryOptions<K, V> {
   const names = [...TIMED_OPTION_NAMES, 'refreshAfter', 'onRefreshError', 'loadTimeout'];
   const { expectedDuration, extendTime, onRefreshError } = checkOptions('options', options, names);
   const refreshAfter = readDuration('refreshAfter', options.refreshAfter);
@@ -44,7 +46,7 @@ export function checkTaskOptions<K, V>(options: TimedTaskDictionaryOptions<K, V>
     const name = extendTime ? 'extendTime.limit' : 'expectedDuration';
     refuse('refreshAfter', `less than ${name} (${longestLife})`, refreshAfter, RangeError);
   }
-  return refreshAfter;
+  return options;
 }
 
 /** Checks the arguments of a call that may load. Throws the reason of a signal that has fired. */

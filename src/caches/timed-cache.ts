@@ -31,6 +31,8 @@ export abstract class TimedCache<K, V> extends KeyedCache<K, V> {
   protected readonly alarm: Alarm = new Alarm();
   /** @internal */
   private readonly sweeper: Sweeper<K, V>;
+  /** @internal How many `uninterrupted` operations are under way. */
+  private deferrals = 0;
 
   /** @internal */
   protected constructor(options: TimedDictionaryOptions<K, V>, needsAges: boolean) {
@@ -53,13 +55,23 @@ export abstract class TimedCache<K, V> extends KeyedCache<K, V> {
     return slot !== NO_SLOT;
   }
 
+  /** Removes the entries that `predicate` accepts, and returns how many. If it throws, none go. */
+  override deleteWhere(predicate: (value: V, key: K) => boolean): number {
+    return this.uninterrupted(() => super.deleteWhere(predicate));
+  }
+
+  /** Sets every count in `stats` to 0. */
+  override resetStats(): void {
+    this.uninterrupted(() => super.resetStats());
+  }
+
   /** The ms that `key` has left: `Infinity` if it has no deadline, `undefined` if it is not held. */
   remainingTime(key: K): number | undefined {
     const slot = this.settled(this.peekSlot(key));
     return slot === NO_SLOT ? undefined : this.lifetimes.deadlines.of(slot) - this.lifetimes.now;
   }
 
-  /** Clears the dictionary, which stops its timer. `using` calls this too. */
+  /** Clears the dictionary, which stops its timer unless a load may yet time out. `using` calls it. */
   dispose(): void {
     this.clear();
   }
@@ -95,7 +107,7 @@ export abstract class TimedCache<K, V> extends KeyedCache<K, V> {
   /** @internal */
   protected override notify(): void {
     this.sweeper.schedule();
-    super.notify();
+    if (this.deferrals === 0) super.notify();
   }
 
   /** @internal */
@@ -131,6 +143,17 @@ export abstract class TimedCache<K, V> extends KeyedCache<K, V> {
       const slot = store.put(store.index.find(key), key, value, weight);
       if (slot !== NO_SLOT) lifetimes.begin(slot, birth, deadline);
     };
+  }
+
+  /** @internal Reports the dead only afterwards, so a callback's error cannot stop `operation`. */
+  private uninterrupted<T>(operation: () => T): T {
+    this.deferrals++;
+    try {
+      return operation();
+    } finally {
+      this.deferrals--;
+      this.notify();
+    }
   }
 }
 

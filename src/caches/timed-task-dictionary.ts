@@ -36,15 +36,15 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
   /** @internal */
   private readonly loads: Loads<K, V>;
   /** @internal */
-  private readonly refreshAfter: number;
+  private readonly refreshAge: number;
   /** @internal */
   private readonly keepByDefault: Keep<K, V> = (key, value) => super.write(key, value);
 
   /** With no options, values stay until they are removed. */
   constructor(options: TimedTaskDictionaryOptions<K, V> = {}) {
-    const refreshAfter = checkTaskOptions(options);
+    const { refreshAfter = Infinity } = checkTaskOptions(options);
     super(options, refreshAfter < Infinity);
-    this.refreshAfter = refreshAfter;
+    this.refreshAge = refreshAfter;
     const owner = { deliverNotices: () => this.notify(), onRefreshError: options.onRefreshError };
     this.loads = new Loads(owner, readDuration('loadTimeout', options.loadTimeout), this.alarm);
   }
@@ -62,7 +62,7 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
       const slot = this.useSlot(key);
       if (slot === NO_SLOT) return this.load(key, loader, options);
       const value = this.store.values[slot] as V;
-      if (this.refreshAfter < Infinity && this.lifetimes.ageOf(slot) >= this.refreshAfter) {
+      if (this.refreshAge < Infinity && this.lifetimes.ageOf(slot) >= this.refreshAge) {
         this.refresh(key, loader, options);
       }
       return Promise.resolve(value);

@@ -9,7 +9,7 @@ import { checkTime, type ExpiryRules } from './options.js';
 
 /** When each entry of a store was born and when it dies, and who is to be told. */
 export class Lifetimes<K, V> implements SlotColumns<K, V> {
-  /** The clock's last reading. Reading it is costly, so each call does so at most once. */
+  /** The clock's last reading. Reading it is costly, so a lookup or a write does so at most once. */
   now = 0;
   deadlines: Deadlines = new Deadlines();
   /** By slot. Kept only where a limit or a refresh needs it. */
@@ -59,7 +59,7 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
     return NO_SLOT;
   }
 
-  /** Applies `extendTime` to a slot that `unlessDead` has just passed. True if it ends expiry. */
+  /** Extends a slot that `unlessDead` has just passed. Returns true if that took its deadline away. */
   extend(slot: number): boolean {
     const { extension } = this.rules;
     if (extension === 0) return false;

@@ -12,7 +12,7 @@ export interface ExtendTime {
 export interface ExpiryOptions<K, V> {
   /** How long an entry lives. Absent, `null` or `Infinity` means until it is removed. */
   expectedDuration?: number | null | ((value: V, key: K) => number) | undefined;
-  /** Lets each use lengthen an entry's life. */
+  /** Lets each use lengthen an entry's life. For a sliding expiry, give `expectedDuration` too. */
   extendTime?: ExtendTime | undefined;
   /** The time in ms, in place of a `Date.now` that never runs backwards. */
   clock?: (() => number) | undefined;

@@ -1,5 +1,7 @@
 /** Timers and the system time disagree by a millisecond or two without either having jumped. */
 const TIMER_TOLERANCE = 50;
+/** No more than this passes on the system's clock while a test runs fake timers ahead of it. */
+const STANDSTILL = 1000;
 
 /**
  * `Date.now`, made never to run backwards. Unlike `performance.now` it counts a laptop's sleep and
@@ -21,7 +23,8 @@ export class SystemClock {
   catchUp(time: number): void {
     const before = this.lastSystemTime;
     const lag = time - this.now();
-    // A system time that stands still has been frozen by a test, not set back.
-    if (lag > TIMER_TOLERANCE && this.lastSystemTime !== before) this.lead += lag;
+    const moved = this.lastSystemTime - before;
+    // A system time that all but stands still is a test's doing, and has not been set back.
+    if (lag > TIMER_TOLERANCE && (moved < 0 || moved > STANDSTILL)) this.lead += lag;
   }
 }

@@ -16,8 +16,8 @@ export type Keep<K, V> = (key: K, value: V) => void;
 export class Load<K, V> {
   readonly context: LazyContext = new LazyContext();
   readonly waiters: Waiter<V>[] = [];
-  /** How many of `waiters` have aborted. */
-  aborted = 0;
+  /** How many of `waiters` have gone, having aborted or been failed by another load. */
+  departures = 0;
   /** True while the loader runs, up to its first `await`. */
   isStarting = false;
   isOver = false;
@@ -29,6 +29,11 @@ export class Load<K, V> {
     readonly keys: readonly K[],
     readonly keep: Keep<K, V> | undefined,
   ) {}
+
+  /** Whether nobody is left to hear the result. */
+  get isDeserted(): boolean {
+    return this.departures === this.waiters.length;
+  }
 
   /** Whether the result has a value for `key`, which is one of `keys`. */
   has(key: K): boolean {

@@ -95,6 +95,7 @@ export class Loads<K, V> {
   waitForAll(loads: readonly Load<K, V>[], signal: BasicAbortSignal | undefined): Promise<void> {
     return new Promise((resolve, reject) => {
       let remaining = loads.length;
+      let hasGone = false;
       const waiter: Waiter<V> = {
         resolve() {
           if (--remaining > 0) return;
@@ -102,6 +103,9 @@ export class Loads<K, V> {
           resolve();
         },
         reject(error) {
+          if (hasGone) return;
+          hasGone = true;
+          for (const load of loads) load.departures++;
           stopWatching?.();
           reject(error);
         },
@@ -110,15 +114,11 @@ export class Loads<K, V> {
         signal &&
         onAbort(signal, () => {
           waiter.reject(signal.reason);
-          for (const load of loads) this.leave(load, signal.reason);
+          // Callers join a refresh only once its entry has gone, so they may end it like any load.
+          for (const load of loads) if (load.isDeserted) this.abort(load, signal.reason);
         });
       for (const load of loads) load.waiters.push(waiter);
     });
-  }
-
-  private leave(load: Load<K, V>, reason: unknown): void {
-    // Callers join a refresh only once its entry has gone, so they may end it like any load.
-    if (++load.aborted === load.waiters.length) this.abort(load, reason);
   }
 
   private abort(load: Load<K, V>, reason: unknown): void {
@@ -145,8 +145,8 @@ export class Loads<K, V> {
       this.owner.deliverNotices();
     } catch (error) {
       // A removal callback's error goes to the callers, as it does from `set`.
+      if (load.isDeserted) throwUncaught(error);
       for (const waiter of load.waiters) waiter.reject(error);
-      if (load.aborted === load.waiters.length) throwUncaught(error);
       return;
     }
     for (const waiter of load.waiters) waiter.resolve(result as V);

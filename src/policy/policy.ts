@@ -3,10 +3,7 @@
  * `sieve`, `tinyLfu`, `noEviction`, or your own.
  */
 export interface EvictionPolicy {
-  /**
-   * Set this if the evictor reads the `hash` given to `add`. Without it, long strings and objects
-   * are not hashed, which is faster.
-   */
+  /** Set this if the evictor reads the `hash` given to `add`. Without it, every hash is 0. */
   readonly usesHashes?: boolean;
   /** Makes the state for one empty cache. Called again when that cache is cleared. */
   create(): Evictor;

@@ -1,9 +1,9 @@
-/** Differs in each process, so that colliding keys cannot be worked out in advance. */
-const SEED = /* @__PURE__ */ randomBits();
-
 // Odd multipliers with well-spread bits: 2^32 over the golden ratio, and one of MurmurHash3's.
 export const GOLDEN = -0x61c88647;
 const SCATTER = -0x7a143595;
+
+/** Differs in each process, so that colliding keys cannot be worked out in advance. */
+const SEED = /* @__PURE__ */ randomBits();
 
 /** Thirty bits, which every engine keeps unboxed. */
 function randomBits(): number {

@@ -92,6 +92,45 @@ describe('getOrCreateMany', () => {
     expect([cache.get('b'), later, listeners.size]).toEqual([2, {}, 1]);
   });
 
+  it('no longer counts as waiting once it has failed', async () => {
+    const cache = new TimedTaskDictionary();
+    const { calls, loader } = manualLoader();
+    const { signal, abort } = watchedSignal();
+    track(cache.getOrCreate('a', loader));
+    track(cache.getOrCreate('b', loader, { signal }));
+    track(cache.getOrCreateMany([...'ab'], loader));
+    await calls[0].reject('no');
+    expect(calls[1].context.signal.aborted).toBe(false);
+    abort('enough');
+    expect([calls[1].context.signal.reason, cache.pending]).toEqual(['enough', 0]);
+  });
+
+  it('leaves each load once, however many of them fail', async () => {
+    const cache = new TimedTaskDictionary();
+    const { calls, loader } = manualLoader();
+    const { signal, abort } = watchedSignal();
+    for (const key of 'abc') track(cache.getOrCreate(key, loader));
+    track(cache.getOrCreate('c', loader, { signal }));
+    track(cache.getOrCreateMany([...'abc'], loader));
+    await calls[0].reject('no');
+    await calls[1].reject('no');
+    abort('enough');
+    expect([calls[2].context.signal.aborted, cache.pending]).toEqual([false, 1]);
+  });
+
+  it("raises a callback's error as uncaught if it has already failed", async () => {
+    const errors = catchUncaught();
+    const onRemoved = () => fail('from callback');
+    const cache = new TimedTaskDictionary({ maxSize: 1, policy: lru, onRemoved });
+    const { calls, loader } = manualLoader();
+    cache.set('old', 0);
+    track(cache.getOrCreate('a', loader));
+    track(cache.getOrCreateMany([...'ab'], loader));
+    await calls[0].reject('no');
+    await calls[1].resolve(mapOf({ b: 2 }));
+    expect(errors).toEqual(['from callback']);
+  });
+
   it('reports what it had evicted when a later value cannot be stored', async () => {
     const uncaught = catchUncaught();
     const weigh = (value: unknown) => (value === 'bad' ? fail('no') : 1);

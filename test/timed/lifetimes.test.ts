@@ -6,6 +6,29 @@ import { DAY, DICTIONARIES, fail, HOUR, jump, MINUTE, recorder, useFakeTime } fr
 useFakeTime();
 
 describe.each(DICTIONARIES)('%s', (_, Dictionary) => {
+  describe("a dead entry's callback that throws", () => {
+    function withDeadEntry() {
+      const cache = new Dictionary();
+      cache.set('live', 1);
+      cache.set('dead', 2, { duration: 10, onRemoved: () => fail(new Error('from callback')) });
+      cache.get('live');
+      jump(10);
+      return cache;
+    }
+
+    it('does not stop deleteWhere', () => {
+      const cache = withDeadEntry();
+      expect(() => cache.deleteWhere(() => true)).toThrow('from callback');
+      expect(cache.size).toBe(0);
+    });
+
+    it('does not stop resetStats', () => {
+      const cache = withDeadEntry();
+      expect(() => cache.resetStats()).toThrow('from callback');
+      expect(cache.stats).toMatchObject({ hits: 0, expirations: 0 });
+    });
+  });
+
   describe('lifetimes', () => {
     it.each([undefined, null, Infinity])('has no end under a duration of %s', (duration) => {
       const cache = new Dictionary({ expectedDuration: duration });
@@ -305,11 +328,24 @@ describe.each(DICTIONARIES)('%s', (_, Dictionary) => {
       [50, 50],
       [51, undefined],
     ])('with the timer %d ms early, leaves an entry %s ms', (early, left) => {
-      const cache = new Dictionary({ expectedDuration: 1000 });
+      const cache = new Dictionary({ expectedDuration: MINUTE });
       cache.set('a', 1);
       jump(-early);
-      vi.advanceTimersByTime(1000);
+      vi.advanceTimersByTime(MINUTE);
       expect(cache.remainingTime('a')).toBe(left);
+    });
+
+    it.each([
+      [2, true],
+      [1000, true],
+      [1001, false],
+    ])('with timers run far ahead of a system time that moved %d ms, holds: %s', (moved, holds) => {
+      const now = vi.spyOn(Date, 'now').mockReturnValue(5000);
+      const cache = new Dictionary({ expectedDuration: MINUTE });
+      cache.set('a', 1);
+      now.mockReturnValue(5000 + moved);
+      vi.advanceTimersByTime(MINUTE);
+      expect(cache.has('a')).toBe(holds);
     });
 
     it('expires nothing while Date.now is frozen', () => {
