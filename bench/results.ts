@@ -1,4 +1,4 @@
-import { least, max, median, min } from 'd3-array';
+import { least, max, min } from 'd3-array';
 import type { Case } from './cases.js';
 import type { Outcome } from './job.js';
 
@@ -11,15 +11,16 @@ export interface Result {
 
 export interface Summary {
   peer: string;
-  /** The best peer's median over ours: above 1, we win. */
+  /** The best peer's figure over ours: above 1, we win. */
   ratio: number;
   /** The same ratio in the worst round and in the best. */
   low: number;
   high: number;
 }
 
-export function medianOf(outcomes: Outcome[]): number {
-  return median(outcomes, ({ value }) => value) as number;
+/** The best round. Noise only ever adds time, and on a shared machine it can last through most. */
+export function bestOf(outcomes: Outcome[]): number {
+  return min(outcomes, ({ value }) => value) as number;
 }
 
 export function summarize({ case: { ours, peers }, outcomes }: Result): Summary {
@@ -27,9 +28,9 @@ export function summarize({ case: { ours, peers }, outcomes }: Result): Summary 
   if (finishers.length === 0 || !(ours in outcomes)) {
     throw new Error('Too many contestants ran out of time to compare. Is the machine busy?');
   }
-  const peer = least(finishers, (name) => medianOf(outcomes[name])) as string;
+  const peer = least(finishers, (name) => bestOf(outcomes[name])) as string;
   const ratios = outcomes[ours].map(({ value }, round) => outcomes[peer][round].value / value);
-  const ratio = medianOf(outcomes[peer]) / medianOf(outcomes[ours]);
+  const ratio = bestOf(outcomes[peer]) / bestOf(outcomes[ours]);
   return { peer, ratio, low: min(ratios) as number, high: max(ratios) as number };
 }
 
@@ -41,17 +42,17 @@ export function checkSameWork({ case: { name, otherHits }, outcomes }: Result): 
   throw new Error(`The contestants of ${name} did different work. ${counts.join('; ')}`);
 }
 
-/** A block of text with each contestant's median and range, best first. */
+/** A block of text with each contestant's best round and range, best first. */
 export function format(result: Result): string {
   const { name, ours, peers, timeLimit, unit = 'ns', otherHits } = result.case;
   const { peer, ratio, low, high } = summarize(result);
   const rows = Object.entries(result.outcomes)
-    .sort(([, a], [, b]) => medianOf(a) - medianOf(b))
+    .sort(([, a], [, b]) => bestOf(a) - bestOf(b))
     .map(([who, rounds]) => {
       const values = rounds.map(({ value }) => value);
       const spread = `${Math.min(...values).toFixed(1)} to ${Math.max(...values).toFixed(1)}`;
       const hits = otherHits ? `, ${rounds[0].work} hits` : '';
-      const figure = medianOf(rounds).toFixed(1).padStart(8);
+      const figure = bestOf(rounds).toFixed(1).padStart(8);
       return `${who === ours ? '>' : ' '} ${who.padEnd(22)}${figure} ${unit}  (${spread}${hits})`;
     });
   for (const who of peers) {

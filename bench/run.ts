@@ -113,7 +113,9 @@ function main(): void {
   buildWorker();
   const inputs = writeInputs(values.traces);
   const version = execFileSync(runtime, ['--version']).toString().trim();
-  console.log(`Runtime ${version}, ${cpus()[0].model}. Median of ${rounds}; lower is better.\n`);
+  console.log(
+    `Runtime ${version}, ${cpus()[0].model}. Best of ${rounds} rounds; lower is better.\n`,
+  );
 
   const results: Result[] = [];
   for (const [i, entry] of cases.entries()) {
