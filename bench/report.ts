@@ -41,18 +41,16 @@ function chart({ version, results }: Run): string {
     marginTop: 60,
     marginBottom: 46,
     marginLeft: 120,
-    x: {
-      type: 'log',
-      domain: [0.5, 16],
-      ticks: [0.5, 1, 2, 4, 8],
-      tickFormat: (n: number) => `${n}×`,
-      label: 'Speed against the fastest peer (log scale)',
-      labelAnchor: 'center',
-      labelArrow: false,
-    },
+    x: { type: 'log', domain: [0.4, 20] },
     y: { label: null, domain: [...new Set(rows.map(({ name }) => name))] },
     fx: { label: null },
     marks: [
+      Plot.axisX([0.5, 1, 2, 4, 8], {
+        text: (ratio: number) => `${ratio}×`,
+        label: 'Speed against the fastest peer (log scale)',
+        labelAnchor: 'center',
+        labelArrow: false,
+      }),
       Plot.text([`hotset on Node ${version}. Lines span the worst round to the best.`], {
         frameAnchor: 'top-left',
         facet: 'super',
@@ -70,7 +68,7 @@ function chart({ version, results }: Run): string {
       Plot.text(rows, {
         ...position,
         x: ({ high }) => Math.max(high, 1),
-        text: ({ ratio }) => `${ratio.toFixed(1)}×`,
+        text: ({ ratio }) => `${ratio.toFixed(2)}×`,
         textAnchor: 'start',
         dx: 6,
       }),
