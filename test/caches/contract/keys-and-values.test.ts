@@ -8,7 +8,7 @@ import {
   SUBJECTS,
   titled,
 } from '../../support/caches.js';
-import { keysInOneBucket, stringsWithOneHash } from '../../support/collisions.js';
+import { keysInOneBucket } from '../../support/collisions.js';
 import { longestChain, validate } from '../../support/validate.js';
 
 const FALSY_VALUES = [0, -0, '', false, null, NaN, undefined];
@@ -26,7 +26,8 @@ const COLLIDING_KEYS: [string, unknown[]][] = [
   // No few characters tell these apart, since each differs from the rest in a place of its own.
   ['strings', range(100).map((n) => 'y'.padStart(n + 1, 'x').padEnd(100, 'x'))],
 ];
-const TWINS = stringsWithOneHash();
+/** A new cache hashes a string by its length alone. */
+const TWINS = ['left', 'twin'];
 
 describe.each(titled(SUBJECTS))('%s', (_, { make }) => {
   it('holds falsy values, creating each once', async () => {
