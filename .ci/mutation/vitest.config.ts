@@ -9,6 +9,7 @@ export default defineConfig({
     ...portableTests,
     // One worker loads the library once for each mutant, not once for each test file.
     isolate: false,
+    runner: '.ci/mutation/loop-breaker.ts',
     setupFiles: ['.ci/mutation/stop-after-kill.ts'],
     sequence: { sequencer: KillOrder },
     reporters: [killRecorder],
