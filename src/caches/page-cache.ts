@@ -168,7 +168,7 @@ export class PageCache<TId> implements ICacheBase<TId> {
     const { store } = this;
     let slot = NO_SLOT;
     for (let refills = 0; slot === NO_SLOT && store.size === store.capacity; refills++) {
-      if (this.nesting >= MAX_NESTING || refills > MAX_REFILLS + store.size) throw runawayError();
+      if (refills > MAX_REFILLS + store.size) throw runawayError();
       const victim = store.victim(this.pinCount > 0 ? this.isPinned : undefined);
       if (victim === NO_SLOT) throw fullError();
       this.evict(victim, 'evicted');

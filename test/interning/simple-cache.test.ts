@@ -32,6 +32,12 @@ describe.each(WAYS)('%s', (_, through) => {
     }
   });
 
+  it('takes ever longer strings, and then a short one', () => {
+    const cache = new SimpleCache();
+    const texts = [1, 2, 5, 50, 500, 3].map((length) => 'é'.repeat(length));
+    expect(texts.map((text) => through(cache, text))).toEqual(texts);
+  });
+
   it('tells apart two strings with the same hash, in either place', () => {
     for (const [a, b] of [TWINS, [TWINS[1], TWINS[0]]]) {
       const cache = new SimpleCache();

@@ -1,4 +1,4 @@
-import { intern, PageCache, SimpleCache } from 'hotset';
+import { intern, PageCache, RecentDictionary, SimpleCache } from 'hotset';
 import { describe, expect, it } from 'vitest';
 import { EVICTING_SUBJECTS, POLICIES, range, SUBJECTS, type AnyCache } from '../support/caches.js';
 import { memoryInUse, survivors } from '../support/gc.js';
@@ -29,6 +29,22 @@ describe('a removed key or value', () => {
     );
     expect(await survivors(refs)).toEqual(expected);
     expect(caches.filter((cache) => cache.size > 1)).toEqual([]);
+  });
+});
+
+describe('a listener of the Purged event', () => {
+  it('can be collected once it has unsubscribed', async () => {
+    const cache = new RecentDictionary(1);
+    const refs = new Map(
+      ['stays', 'leaves'].map((name) => {
+        const listener = () => name;
+        const unsubscribe = cache.onPurged(listener);
+        if (name === 'leaves') unsubscribe();
+        return [name, new WeakRef(listener)];
+      }),
+    );
+    expect(await survivors(refs)).toEqual(['stays']);
+    expect(cache.size).toBe(0);
   });
 });
 
