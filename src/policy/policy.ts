@@ -16,7 +16,10 @@ export interface EvictionPolicy {
 export interface Evictor {
   /** From now on every slot is below `slotCount`. Called before the first `add`, and on growth. */
   grow(slotCount: number): void;
-  /** A new entry is in `slot`. Equal keys have the same 32-bit `hash` within a process. */
+  /**
+   * A new entry is in `slot`. Equal keys have the same 32-bit `hash` within a process, except that
+   * objects get new ones after each 2^20 distinct objects.
+   */
   add(slot: number, hash: number): void;
   /** The entry in `slot` was read or overwritten. */
   use(slot: number): void;

@@ -47,17 +47,25 @@ export function hashUnits(units: Uint8Array | Uint16Array, start: number, end: n
   return finish(i < end ? mix(hash, units[i]) : hash);
 }
 
-let objectIds: WeakMap<object, number> | undefined;
+/** V8's `WeakMap` all but stops at twice this many keys, counting the dead not yet collected. */
+const MAX_OBJECT_IDS = 1_048_576;
+let objectIds: WeakMap<object, number> = new WeakMap();
+let objectCount = 0;
 
-/** Hashes the whole of a key of any kind. An object keeps its hash for as long as it lives. */
+/** A random number for an object. All are forgotten now and then, which costs a policy a few hits. */
+function idOf(key: object): number {
+  if (!objectIds.has(key)) {
+    if (++objectCount % MAX_OBJECT_IDS === 0) objectIds = new WeakMap();
+    objectIds.set(key, randomBits());
+  }
+  return objectIds.get(key) as number;
+}
+
+/** Hashes the whole of a key of any kind. */
 export function hashAnything(key: unknown): number {
   if (Number.isInteger(key)) return hashInteger(key as number);
   // Strings are ruled out first, since `Object` would allocate a box for each.
-  if (typeof key !== 'string' && Object(key) === key) {
-    objectIds ??= new WeakMap();
-    if (!objectIds.has(key as object)) objectIds.set(key as object, randomBits());
-    return hashInteger(objectIds.get(key as object) as number);
-  }
+  if (typeof key !== 'string' && Object(key) === key) return hashInteger(idOf(key as object));
   const text = String(key);
   let hash = SEED;
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), GOLDEN);
