@@ -114,12 +114,13 @@ export class KeyIndex<K> {
   private learn(key: unknown, rival: unknown): boolean {
     const areStrings = typeof key === 'string' && typeof rival === 'string';
     if (!areStrings || !this.sampler.learn(key, rival)) return false;
-    this.keys.forEach((held, slot) => {
-      if (typeof held !== 'string') return;
+    for (let slot = 1; slot < this.keys.length; slot++) {
+      const held = this.keys[slot];
+      if (typeof held !== 'string') continue;
       this.remove(slot);
       this.find(held);
       this.add(held, slot);
-    });
+    }
     return true;
   }
 
