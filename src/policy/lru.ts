@@ -25,7 +25,7 @@ export class LruEvictor implements Evictor {
   }
 
   victim(isPinned?: (slot: number) => boolean): number {
-    return this.lists.oldest(QUEUE, isPinned);
+    return this.lists.oldestUnpinned(QUEUE, isPinned);
   }
 
   ranking(): Iterable<number> {

@@ -45,7 +45,7 @@ export class SlotLists {
   }
 
   /** The oldest slot of `list` that is not pinned, or `NO_SLOT`. */
-  oldest(list: ListId, isPinned?: (slot: number) => boolean): number {
+  oldestUnpinned(list: ListId, isPinned?: (slot: number) => boolean): number {
     for (let slot = this.newer(list); slot > 0; slot = this.newer(slot)) {
       if (!isPinned?.(slot)) return slot;
     }

@@ -104,7 +104,7 @@ class TinyLfuEvictor implements Evictor {
 
   victim(isPinned?: (slot: number) => boolean): number {
     const { hashes, sketch } = this;
-    const candidate = this.lists.oldest(listOf(Segment.Window), isPinned);
+    const candidate = this.lists.oldestUnpinned(listOf(Segment.Window), isPinned);
     const victim = this.mainVictim(isPinned);
     if (victim === NO_SLOT) return candidate;
     // Unless the coming entry will overfill the window, the room is the main part's to give.
@@ -130,8 +130,8 @@ class TinyLfuEvictor implements Evictor {
   private mainVictim(isPinned?: (slot: number) => boolean): number {
     const { lists } = this;
     return (
-      lists.oldest(listOf(Segment.Probation), isPinned) ||
-      lists.oldest(listOf(Segment.Protected), isPinned)
+      lists.oldestUnpinned(listOf(Segment.Probation), isPinned) ||
+      lists.oldestUnpinned(listOf(Segment.Protected), isPinned)
     );
   }
 

@@ -20,7 +20,6 @@ export class Counters {
   expirations = 0;
 
   read(): CacheStats {
-    const { hits, misses, evictions, expirations } = this;
-    return { hits, misses, hitRatio: hits && hits / (hits + misses), evictions, expirations };
+    return { ...this, hitRatio: this.hits && this.hits / (this.hits + this.misses) };
   }
 }

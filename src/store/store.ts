@@ -97,8 +97,8 @@ export class Store<K, V> {
 
   /** The slot that the policy ranks lowest, or `NO_SLOT`. */
   lowest(): number {
-    const [slot = NO_SLOT] = this.evictor.ranking();
-    return slot;
+    for (const slot of this.evictor.ranking()) return slot;
+    return NO_SLOT;
   }
 
   /** Every key, the one that the policy ranks lowest first. */

@@ -1,7 +1,7 @@
 /** Shows any value in a message, briefly and without running its code. */
 export function describe(value: unknown): string {
   if (typeof value === 'string') {
-    return JSON.stringify(value.length > 80 ? value.slice(0, 80) + '…' : value);
+    return JSON.stringify(value.length > 80 ? value.slice(0, 80) + '...' : value);
   }
   if (typeof value === 'function') return 'a function';
   if (Object(value) === value) return Array.isArray(value) ? 'an array' : 'an object';

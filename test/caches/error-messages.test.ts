@@ -6,7 +6,7 @@ describe('an error message', () => {
   it.each<[string, unknown, string]>([
     ['a string in quotes', 'a "b"\n', '"a \\"b\\"\\n"'],
     ['80 characters in full', 'x'.repeat(80), `"${'x'.repeat(80)}"`],
-    ['a longer string cut short', 'x'.repeat(81), `"${'x'.repeat(80)}…"`],
+    ['a longer string cut short', 'x'.repeat(81), `"${'x'.repeat(80)}..."`],
     ['a number', 1.5, '1.5'],
     ['a bigint with its suffix', 1n, '1n'],
     ['a symbol', Symbol('s'), 'Symbol(s)'],
