@@ -20,8 +20,12 @@ async function run(block: Block): Promise<Set<number>> {
   return (await import(path)).$unreached;
 }
 
-// The files that a block writes go with the folder.
-beforeAll(() => process.chdir(folder));
+// Blocks run in a stand-in for a user's project, so the files that they write go with it.
+beforeAll(() => {
+  mkdirSync(join(folder, 'project'));
+  process.chdir(join(folder, 'project'));
+  writeFileSync('package.json', '{}');
+});
 afterAll(() => {
   process.chdir(ROOT);
   rmSync(folder, { recursive: true });
