@@ -114,6 +114,7 @@ export class KeyIndex<K> {
   private learn(key: unknown, rival: unknown): boolean {
     const areStrings = typeof key === 'string' && typeof rival === 'string';
     if (!areStrings || !this.sampler.learn(key, rival)) return false;
+    // A callback here would allocate its context on every clash, even one that teaches nothing.
     for (let slot = 1; slot < this.keys.length; slot++) {
       const held = this.keys[slot];
       if (typeof held !== 'string') continue;

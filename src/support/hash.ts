@@ -54,11 +54,12 @@ let objectCount = 0;
 
 /** A random number for an object. All are forgotten now and then, which costs a policy a few hits. */
 function idOf(key: object): number {
-  if (!objectIds.has(key)) {
+  let id = objectIds.get(key);
+  if (id === undefined) {
     if (++objectCount % MAX_OBJECT_IDS === 0) objectIds = new WeakMap();
-    objectIds.set(key, randomBits());
+    objectIds.set(key, (id = randomBits()));
   }
-  return objectIds.get(key) as number;
+  return id;
 }
 
 /** Hashes the whole of a key of any kind. */
