@@ -11,8 +11,8 @@ import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import Database from 'better-sqlite3';
 import { LoadTimeoutError, lru, TimedTaskDictionary } from 'hotset';
+import sqlite, { type Database } from 'node-sqlite3-wasm';
 
 interface User {
   id: number;
@@ -22,19 +22,21 @@ interface User {
 type Reply = [status: number, body: unknown];
 
 /** Opens a database in memory, with two users. */
-export function openDatabase(): Database.Database {
-  return new Database(':memory:').exec(`
+export function openDatabase(): Database {
+  const database = new sqlite.Database(':memory:');
+  database.exec(`
     CREATE TABLE users (id INTEGER PRIMARY KEY, name TEXT NOT NULL);
     INSERT INTO users (name) VALUES ('Ada'), ('Grace');
   `);
+  return database;
 }
 
 /**
- * Makes the server. better-sqlite3 answers at once, so `latency` stands for the time that a remote
+ * Makes the server. SQLite answers at once, so `latency` stands for the time that a remote
  * database's answer is on its way: the time in which requests pile up and writes overtake reads.
  */
 export function createUserServer(
-  database: Database.Database,
+  database: Database,
   latency: () => Promise<unknown> = () => sleep(20),
 ): Server {
   // A missing user is cached too, as `undefined`, so the size needs a limit.
@@ -48,13 +50,13 @@ export function createUserServer(
 
   async function findUser(id: number): Promise<User | undefined> {
     queries++;
-    const user = database.prepare<[number], User>('SELECT * FROM users WHERE id = ?').get(id);
+    const user = database.get('SELECT * FROM users WHERE id = ?', id) as User | null;
     await latency();
-    return user;
+    return user ?? undefined;
   }
 
   function renameUser(id: number, name: string): Reply {
-    const { changes } = database.prepare('UPDATE users SET name = ? WHERE id = ?').run(name, id);
+    const { changes } = database.run('UPDATE users SET name = ? WHERE id = ?', [name, id]);
     // After the write. A query in flight has the old row, and this keeps that out of the cache too.
     users.delete(id);
     return changes > 0 ? [200, { id, name }] : [404, { error: 'No such user' }];
