@@ -5,7 +5,17 @@
 export interface EvictionPolicy {
   /** Set this if the evictor reads the `hash` given to `add`. Without it, every hash is 0. */
   readonly usesHashes?: boolean;
-  /** Makes the state for one empty cache. Called again when that cache is cleared. */
+  /** Set this if the evictor has `appraise`. Without it, that is never called. */
+  readonly usesCosts?: boolean;
+  /**
+   * With `usesCosts`: the time in ms, by which a cache that has no `cost` option measures how long
+   * `create` or a loader takes. Without it, nothing is timed.
+   */
+  readonly costClock?: () => number;
+  /**
+   * Makes the state for one empty cache. Called again when that cache is cleared, and when it has
+   * shrunk to a small part of its peak: the entries left are then added in the order of `ranking`.
+   */
   create(): Evictor;
 }
 
@@ -21,6 +31,13 @@ export interface Evictor {
    * objects get new ones after each 2^20 distinct objects.
    */
   add(slot: number, hash: number): void;
+  /**
+   * With `usesCosts`: tells the weight and the cost of the value in `slot`. It comes just before the
+   * `add` of a new entry, just before the `use` of an overwritten one, and by itself when a held
+   * promise settles. `cost` is `undefined` while it is unknown. `isMeasured` says that it is a time
+   * by `costClock`, and so may be noisy, or 0 for a load quicker than the clock's tick.
+   */
+  appraise?(slot: number, weight: number, cost: number | undefined, isMeasured: boolean): void;
   /** The entry in `slot` was read or overwritten. */
   use(slot: number): void;
   /** The entry in `slot` has left, as a victim or for any other reason. */
