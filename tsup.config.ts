@@ -1,5 +1,4 @@
 import { defineConfig } from 'tsup';
-import { innerNames } from './.ci/inner-names.js';
 
 export default defineConfig({
   entry: ['src/index.ts'],
@@ -17,9 +16,5 @@ export default defineConfig({
     mangle: false,
     keep_classnames: true,
     format: { beautify: true, indent_level: 2, preserve_annotations: true },
-  },
-  esbuildOptions(options) {
-    // A user's minifier cannot know that these are safe to shorten.
-    options.mangleProps = new RegExp(`^(${innerNames('src').join('|')})$`);
   },
 });

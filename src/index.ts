@@ -1,6 +1,7 @@
 export type { BoundedCacheOptions } from './caches/bounded-cache.js';
 export type { ICacheBase } from './caches/cache-base.js';
 export { CacheCollection } from './caches/cache-collection.js';
+export type { KeyedCache } from './caches/keyed-cache.js';
 export { PageCache, type PageCacheOptions } from './caches/page-cache.js';
 export { RecentDictionary } from './caches/recent-dictionary.js';
 export {
@@ -9,15 +10,13 @@ export {
   type Comparer,
   type SimpleCacheOptions,
 } from './caches/simple-cache.js';
-export type { Snapshot, SnapshotEntry } from './caches/snapshot.js';
-export type { LoadOptions, TimedTaskDictionaryOptions } from './caches/task-options.js';
+export type { Snapshot, SnapshotEntry } from './engines/snapshot.js';
+export type { LoadOptions, TimedTaskDictionaryOptions } from './engines/task-options.js';
 export { TimedDictionary } from './caches/timed-dictionary.js';
-export type { EntryOptions, TimedDictionaryOptions } from './caches/timed-options.js';
-export {
-  TimedTaskDictionary,
-  type BatchLoader,
-  type Loader,
-} from './caches/timed-task-dictionary.js';
+export type { EntryOptions, TimedDictionaryOptions } from './engines/timed-options.js';
+export { TimedTaskDictionary } from './caches/timed-task-dictionary.js';
+export type { BatchLoader, Loader } from './engines/task-engine.js';
+export type { ExpiryOptions, ExtendTime } from './expiry/options.js';
 export type { LoadContext } from './loading/abort.js';
 export { lru } from './policy/lru.js';
 export { noEviction } from './policy/no-eviction.js';
@@ -25,5 +24,6 @@ export type { EvictionPolicy, Evictor } from './policy/policy.js';
 export { sieve } from './policy/sieve.js';
 export { tinyLfu } from './policy/tiny-lfu.js';
 export type { RemovalListener, RemovalReason } from './store/notices.js';
-export type { CacheStats } from './store/stats.js';
+export type { CacheOptions } from './store/options.js';
+export type { CacheStats, KeyedCacheStats } from './store/stats.js';
 export { DuplicateKeyError, KeyNotFoundError, LoadTimeoutError } from './support/errors.js';

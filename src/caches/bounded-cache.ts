@@ -1,6 +1,10 @@
+import { KeyedEngine } from '../engines/keyed-engine.js';
 import { lru } from '../policy/lru.js';
-import { createStore, type CacheOptions } from '../store/options.js';
-import { checkLimit, MAX_LIMIT, readOptions } from '../support/checks.js';
+import type { CacheOptions } from '../store/options.js';
+import { Store } from '../store/store.js';
+import { checkFunction, checkLimit, MAX_LIMIT, readOptions } from '../support/checks.js';
+import { NO_SLOT } from '../support/slots.js';
+import { ENGINE } from './engine.js';
 import { KeyedCache } from './keyed-cache.js';
 
 /** The options of `RecentDictionary` and `CacheCollection`. */
@@ -9,7 +13,7 @@ export interface BoundedCacheOptions<K, V> extends CacheOptions<K, V> {
   capacity?: number | undefined;
 }
 
-const OPTION_NAMES = ['capacity', 'policy', 'maxWeight', 'weigh', 'onRemoved'];
+const OPTION_NAMES = ['capacity', 'policy', 'maxWeight', 'weigh', 'onRemoved', 'cost'];
 
 /** A keyed cache whose entries leave for lack of room, never for age. */
 export abstract class BoundedCache<K, V> extends KeyedCache<K, V> {
@@ -17,17 +21,35 @@ export abstract class BoundedCache<K, V> extends KeyedCache<K, V> {
   protected constructor(argument: number | BoundedCacheOptions<K, V>, defaultCapacity: number) {
     const options = readOptions(argument, OPTION_NAMES);
     const { maxWeight, capacity = maxWeight === undefined ? defaultCapacity : MAX_LIMIT } = options;
-    super(createStore(checkLimit('capacity', capacity), lru, options));
+    super(new KeyedEngine(new Store(checkLimit('capacity', capacity), lru, options)));
   }
 
   /** The most entries held. Lowering it evicts at once; under `lru`, oldest first. */
   get capacity(): number {
-    return this.store.capacity;
+    return this[ENGINE].store.capacity;
   }
 
   set capacity(capacity: number) {
-    this.store.resize(checkLimit('capacity', capacity));
-    this.notify();
+    this[ENGINE].resize(checkLimit('capacity', capacity));
+  }
+
+  // The busiest members go straight to the store, since the engine's steps serve timed caches too.
+
+  /** The value for `key`, or `undefined`. Counts as a use. */
+  get(key: K): V | undefined {
+    const { store } = this[ENGINE];
+    return store.values[store.read(store.index.find(key), key)];
+  }
+
+  /**
+   * Adds or replaces, and returns whether the value was stored. If it was not, because it is too
+   * heavy or the policy would not make room, the key's old value is gone too.
+   */
+  set(key: K, value: V): boolean {
+    const { store } = this[ENGINE];
+    if (!store.canRecycle) return this[ENGINE].set(key, value);
+    store.recycle(store.index.find(key), key, value);
+    return true;
   }
 
   /**
@@ -35,6 +57,9 @@ export abstract class BoundedCache<K, V> extends KeyedCache<K, V> {
    * stored. A promise is cached as it is, so callers share it, and is dropped if it rejects.
    */
   getOrCreate(key: K, create: (key: K) => V): V {
-    return this.readThrough(key, create);
+    checkFunction('create', create);
+    const { store } = this[ENGINE];
+    const slot = store.read(store.index.find(key), key);
+    return slot === NO_SLOT ? this[ENGINE].create(key, create) : (store.values[slot] as V);
   }
 }

@@ -1,8 +1,7 @@
 import { lru } from '../policy/lru.js';
 import type { EvictionPolicy } from '../policy/policy.js';
-import { createStore } from '../store/options.js';
 import { Counters, type CacheStats } from '../store/stats.js';
-import type { Store } from '../store/store.js';
+import { Store } from '../store/store.js';
 import { checkCallback, checkInteger, checkLimit, readOptions, refuse } from '../support/checks.js';
 import { runawayError } from '../support/errors.js';
 import { NO_SLOT } from '../support/slots.js';
@@ -49,7 +48,9 @@ export class PageCache<TId> implements ICacheBase<TId> {
   /** Takes a capacity, or options. */
   constructor(capacityOrOptions: number | PageCacheOptions<TId>) {
     const { capacity, invalidId, policy, onEvicted } = readOptions(capacityOrOptions, OPTION_NAMES);
-    this.store = createStore(checkLimit('capacity', capacity), lru, { policy });
+    this.store = Object.preventExtensions(
+      new Store(checkLimit('capacity', capacity), lru, { policy }),
+    );
     this.invalidId = invalidId;
     this.evictionListener = checkCallback('onEvicted', onEvicted);
     this.isPinned = (slot) => this.store.values[slot] !== 0;
@@ -72,7 +73,8 @@ export class PageCache<TId> implements ICacheBase<TId> {
 
   /** A copy of the counts of hits, misses, and evictions for lack of room. */
   get stats(): CacheStats {
-    return this.store.counters.read();
+    const { hits, misses, evictions, expirations, hitRatio } = this.store.counters.read();
+    return { hits, misses, evictions, expirations, hitRatio };
   }
 
   /** Sets every count in `stats` to 0. */
@@ -92,7 +94,7 @@ export class PageCache<TId> implements ICacheBase<TId> {
       if (isSameKey(id, this.invalidId)) refuse('id', 'other than invalidId', id, RangeError);
       if (this.evictionListener !== undefined || this.pinCount > 0) slot = this.makeRoomFor(id);
     }
-    if (slot !== NO_SLOT) return store.read(slot) - 1;
+    if (slot !== NO_SLOT) return store.read(slot, id) - 1;
     slot = store.put(NO_SLOT, id, 0, 1);
     if (slot === NO_SLOT) throw fullError();
     store.counters.misses++;
@@ -102,7 +104,7 @@ export class PageCache<TId> implements ICacheBase<TId> {
   /** The page's index, or -1. Changes nothing unless `hitPage`, which counts a read and a use. */
   getIndex(id: TId, hitPage = false): number {
     const slot = this.store.index.find(id);
-    return (hitPage ? this.store.read(slot) : slot) - 1;
+    return (hitPage ? this.store.read(slot, id) : slot) - 1;
   }
 
   /** The id of the page at `index`, or `invalidId`. Changes nothing. */

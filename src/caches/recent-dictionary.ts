@@ -3,6 +3,7 @@ import { checkFunction } from '../support/checks.js';
 import { DuplicateKeyError } from '../support/errors.js';
 import { NO_SLOT } from '../support/slots.js';
 import { BoundedCache, type BoundedCacheOptions } from './bounded-cache.js';
+import { ENGINE } from './engine.js';
 
 /**
  * A dictionary that keeps the most recently used entries: exact LRU, unless given another policy.
@@ -27,7 +28,7 @@ export class RecentDictionary<K, V> extends BoundedCache<K, V> {
 
   /** As `has`, but counts as a read and a use. */
   contains(key: K): boolean {
-    return this.useSlot(key) !== NO_SLOT;
+    return this[ENGINE].useSlot(key) !== NO_SLOT;
   }
 
   /**
@@ -36,7 +37,7 @@ export class RecentDictionary<K, V> extends BoundedCache<K, V> {
    */
   onPurged(listener: (key: K, value: V) => void): () => void {
     checkFunction('listener', listener);
-    const notices = (this.store.notices ??= new Notices());
+    const notices = (this[ENGINE].store.notices ??= new Notices());
     let isSubscribed = true;
     const subscription = (value: V, key: K): void => {
       if (isSubscribed) listener(key, value);

@@ -1,11 +1,14 @@
-import { checkOptions } from '../support/checks.js';
-import { TimedCache } from './timed-cache.js';
+import { TimedEngine } from '../engines/timed-engine.js';
 import {
-  checkEntryOptions,
+  readEntryOptions,
   TIMED_OPTION_NAMES,
   type EntryOptions,
   type TimedDictionaryOptions,
-} from './timed-options.js';
+} from '../engines/timed-options.js';
+import { checkFunction, checkOptions } from '../support/checks.js';
+import { NO_SLOT } from '../support/slots.js';
+import { ENGINE } from './engine.js';
+import { TimedCache } from './timed-cache.js';
 
 /**
  * A dictionary whose entries expire exactly on time. It cleans itself, with one timer that never
@@ -19,7 +22,7 @@ import {
 export class TimedDictionary<K, V> extends TimedCache<K, V> {
   /** With no options, entries stay until they are removed. */
   constructor(options: TimedDictionaryOptions<K, V> = {}) {
-    super(checkOptions('options', options, TIMED_OPTION_NAMES), false);
+    super(new TimedEngine(checkOptions('options', options, TIMED_OPTION_NAMES), false));
   }
 
   /**
@@ -27,7 +30,12 @@ export class TimedDictionary<K, V> extends TimedCache<K, V> {
    * throws, nothing is stored. A promise is cached as it is, and is dropped if it rejects.
    */
   getOrCreate(key: K, create: (key: K) => V, options?: EntryOptions<K, V>): V {
-    if (options !== undefined) checkEntryOptions(options);
-    return this.readThrough(key, create, options);
+    if (options !== undefined) options = readEntryOptions(options);
+    checkFunction('create', create);
+    const engine = this[ENGINE];
+    const slot = engine.useSlot(key);
+    return slot === NO_SLOT
+      ? engine.create(key, create, options)
+      : (engine.store.values[slot] as V);
   }
 }

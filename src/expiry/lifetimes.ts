@@ -1,7 +1,6 @@
 import { Notices, type RemovalListener } from '../store/notices.js';
 import type { SlotColumns, Store } from '../store/store.js';
 import { checkAmount } from '../support/checks.js';
-import { shieldFromProxies } from '../support/proxies.js';
 import { grown, grownList, NO_SLOT } from '../support/slots.js';
 import type { SystemClock } from './system-clock.js';
 import { Deadlines } from './deadlines.js';
@@ -26,7 +25,6 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
   ) {
     this.births = needsAges || rules.limit < Infinity ? new Float64Array(0) : undefined;
     store.columns = this;
-    shieldFromProxies(this);
   }
 
   /** Whether some callback is waiting to hear of an entry's end. */
@@ -77,9 +75,16 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
   }
 
   /** Stores an entry that lives for `duration`. Dead entries give up their room first. */
-  put(key: K, value: V, duration: number, listener?: RemovalListener<K, V>): number {
+  put(
+    key: K,
+    value: V,
+    duration: number,
+    listener?: RemovalListener<K, V>,
+    loadTime?: number,
+  ): number {
     const { store } = this;
     const weight = store.weigh(value, key);
+    const cost = store.costOf(value, key, loadTime);
     if (duration < Infinity || this.deadlines.count > 0 || this.births) this.readClock();
     const { now } = this;
     let found = store.index.find(key);
@@ -88,7 +93,7 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
       found = store.index.find(key);
     }
     while (this.deadlines.earliest <= now && !this.hasRoom(found, weight)) this.step();
-    const slot = store.put(found, key, value, weight);
+    const slot = store.put(found, key, value, weight, cost);
     if (slot !== NO_SLOT) this.begin(slot, now, this.capped(now + duration, now), listener);
     return slot;
   }
@@ -119,14 +124,22 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
   clear(): void {
     this.removeDead();
     this.store.clear();
-    this.deadlines = new Deadlines();
-    this.births &&= new Float64Array(0);
-    this.listeners = [];
+    this.reset();
   }
 
   grow(slotCount: number): void {
     this.deadlines.grow(slotCount);
     this.births &&= grown(this.births, slotCount);
+  }
+
+  renumber(oldSlots: readonly number[], slotCount: number): void {
+    const { deadlines, births, listeners } = this;
+    this.reset();
+    this.grow(slotCount);
+    oldSlots.forEach((old, i) => {
+      const listener = old < listeners.length ? listeners[old] : undefined;
+      this.begin(i + 1, births?.[old] ?? 0, deadlines.of(old), listener);
+    });
   }
 
   release(slot: number): RemovalListener<K, V> | undefined {
@@ -137,6 +150,13 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
       this.listenerCount--;
     }
     return listener;
+  }
+
+  private reset(): void {
+    this.deadlines = new Deadlines();
+    this.births &&= new Float64Array(0);
+    this.listeners = [];
+    this.listenerCount = 0;
   }
 
   /** Whether the store could take an entry without evicting. */

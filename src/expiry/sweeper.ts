@@ -1,5 +1,4 @@
 import type { Store } from '../store/store.js';
-import { shieldFromProxies } from '../support/proxies.js';
 import type { Alarm, Job } from './alarm.js';
 import type { Lifetimes } from './lifetimes.js';
 
@@ -22,9 +21,7 @@ export class Sweeper<K, V> implements Job {
     private readonly store: Store<K, V>,
     private readonly lifetimes: Lifetimes<K, V>,
     private readonly alarm: Alarm,
-  ) {
-    shieldFromProxies(this);
-  }
+  ) {}
 
   /** Keeps the alarm in step with the deadlines. Called after every change. */
   schedule(): void {

@@ -2,7 +2,6 @@ import type { Alarm } from '../expiry/alarm.js';
 import { refuse } from '../support/checks.js';
 import { describe, LoadTimeoutError } from '../support/errors.js';
 import { runUnattended, throwUncaught, type BasicAbortSignal } from '../support/host.js';
-import { shieldFromProxies } from '../support/proxies.js';
 import { onAbort, type LoadContext } from './abort.js';
 import { Load, type Keep, type LoadKind, type Waiter } from './load.js';
 import { Timeouts } from './timeouts.js';
@@ -32,7 +31,6 @@ export class Loads<K, V> {
         this.abort(load, new LoadTimeoutError(load.keys, timeout)),
       );
     }
-    shieldFromProxies(this);
   }
 
   /** How many keys are being loaded. */

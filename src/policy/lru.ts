@@ -1,37 +1,26 @@
 import type { EvictionPolicy, Evictor } from './policy.js';
 import { SlotLists } from './slot-lists.js';
 
-const QUEUE = 0;
+export const QUEUE = 0;
 
 /** One list in order of use: a use moves a slot to the new end, and victims leave from the old. */
-export class LruEvictor implements Evictor {
-  private readonly lists: SlotLists = new SlotLists();
-
-  grow(slotCount: number): void {
-    this.lists.grow(slotCount);
-  }
-
+export class LruEvictor extends SlotLists implements Evictor {
   add(slot: number): void {
-    this.lists.push(QUEUE, slot);
-  }
-
-  use(slot: number): void {
-    this.lists.unlink(slot);
-    this.lists.push(QUEUE, slot);
+    this.push(QUEUE, slot);
   }
 
   remove(slot: number): void {
-    this.lists.unlink(slot);
+    this.unlink(slot);
   }
 
   victim(isPinned?: (slot: number) => boolean): number {
-    return this.lists.oldestUnpinned(QUEUE, isPinned);
+    return this.oldestUnpinned(QUEUE, isPinned);
   }
 
   ranking(): Iterable<number> {
-    return this.lists.slots(QUEUE);
+    return this.slots(QUEUE);
   }
 }
 
-/** Evicts the least recently used entry. Exact, and the fastest policy. */
-export const lru: EvictionPolicy = { create: () => new LruEvictor() };
+/** Evicts the least recently used entry. It keeps the exact order of use. */
+export const lru: EvictionPolicy = { isRebuildable: true, create: () => new LruEvictor() };

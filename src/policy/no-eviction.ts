@@ -10,4 +10,7 @@ class RefusingEvictor extends LruEvictor {
 }
 
 /** Evicts nothing: a full cache refuses new keys until an entry is deleted or expires. */
-export const noEviction: EvictionPolicy = { create: () => new RefusingEvictor() };
+export const noEviction: EvictionPolicy = {
+  isRebuildable: true,
+  create: () => new RefusingEvictor(),
+};

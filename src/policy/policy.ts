@@ -13,9 +13,11 @@ export interface EvictionPolicy {
    */
   readonly costClock?: () => number;
   /**
-   * Makes the state for one empty cache. Called again when that cache is cleared, and when it has
-   * shrunk to a small part of its peak: the entries left are then added in the order of `ranking`.
+   * Set this to let a cache that has shrunk far below its peak give its memory back. It then makes
+   * a new evictor, and adds the entries that are left in the order of the old one's `ranking`.
    */
+  readonly isRebuildable?: boolean;
+  /** Makes the state for one empty cache. Called again when that cache is cleared. */
   create(): Evictor;
 }
 

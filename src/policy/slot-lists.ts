@@ -7,14 +7,16 @@ export type ListId = 0 | -1 | -2;
 const OLDER = 4;
 const NEWER = 5;
 
+/** Each sentinel is its own neighbour on both sides. Shared, so it is never written to. */
+const NO_LINKS: Int32Array = /* @__PURE__ */ Int32Array.of(-2, -2, -1, -1, 0, 0);
+
 /**
  * Up to three doubly linked lists of slots, in one typed array. Each is a ring through its
  * sentinel, so linking and unlinking need no branch. A slot is in at most one list.
  * `push` and `unlink` share no helper, as Bun inlines calls only five deep.
  */
 export class SlotLists {
-  /** An empty list's sentinel is its own neighbour on both sides. */
-  private links: Int32Array = Int32Array.of(-2, -2, -1, -1, 0, 0);
+  private links: Int32Array = NO_LINKS;
 
   /** Makes room for every slot below `slotCount`. */
   grow(slotCount: number): void {
@@ -37,6 +39,20 @@ export class SlotLists {
     const newer = links[slot * 2 + NEWER];
     links[older * 2 + NEWER] = newer;
     links[newer * 2 + OLDER] = older;
+  }
+
+  /** Makes a slot the newest of list 0, which it is in. It is `unlink` and `push` in one. */
+  use(slot: number): void {
+    const { links } = this;
+    const newer = links[slot * 2 + NEWER];
+    if (newer === 0) return;
+    const older = links[slot * 2 + OLDER];
+    const newest = links[OLDER];
+    links[older * 2 + NEWER] = newer;
+    links[newer * 2 + OLDER] = older;
+    links[newest * 2 + NEWER] = links[OLDER] = slot;
+    links[slot * 2 + OLDER] = newest;
+    links[slot * 2 + NEWER] = 0;
   }
 
   /** The next newer slot, or a sentinel (0 or less) at the end. After a sentinel comes the oldest. */

@@ -5,27 +5,22 @@ const MAP_LIMIT = 8_388_608;
 
 /** Key to slot in the JS engine's own hash table: a `Map`, and a second when that one is full. */
 export class EngineTable {
-  private size = 0;
   private readonly map: Map<unknown, number> = new Map();
-  private spill?: Map<unknown, number>;
+  private spill: Map<unknown, number> | undefined = undefined;
 
   constructor(private readonly mapLimit: number = MAP_LIMIT) {}
 
   find(key: unknown): number {
-    // Even an empty `Map` hashes the key.
-    if (this.size === 0) return NO_SLOT;
     return this.map.get(key) ?? this.spill?.get(key) ?? NO_SLOT;
   }
 
   /** Adds a key that is absent. */
   add(key: unknown, slot: number): void {
-    this.size++;
     (this.map.size < this.mapLimit ? this.map : (this.spill ??= new Map())).set(key, slot);
   }
 
   /** Removes a key that is present. */
   remove(key: unknown): void {
-    this.size--;
     if (!this.map.delete(key)) this.spill?.delete(key);
   }
 }

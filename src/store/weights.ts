@@ -1,47 +1,64 @@
-import { checkAmount } from '../support/checks.js';
+import { refuseNumber } from '../support/checks.js';
 import { grown } from '../support/slots.js';
 
-/** Each entry's weight, and their total. Only a cache with `maxWeight` has one. */
-export class Weights<K, V> {
-  total = 0;
-  private bySlot: Float64Array = new Float64Array(1);
+/** Returns `value` if it can be a limit on weight. */
+export function checkMaxWeight(value: unknown): number {
+  return Number.isFinite(value) && (value as number) > 0
+    ? (value as number)
+    : refuseNumber('maxWeight', 'a finite number above 0, to go with weigh', value);
+}
+
+/**
+ * Each entry's weight, and their total. Only a cache with `maxWeight` has one. The total carries
+ * its rounding errors along (Knuth's two-sum), so what fits does not depend on the order of adding.
+ */
+export class Weights {
+  bySlot: Float64Array = new Float64Array(1);
+  private sum = 0;
+  private error = 0;
   /** How many entries weigh more than 0. */
   private weighty = 0;
 
-  constructor(
-    readonly max: number,
-    private readonly weigh: (value: V, key: K) => number,
-  ) {}
+  constructor(public max: number) {}
 
-  /** Asks the user's `weigh`, and checks the answer. */
-  measure(value: V, key: K): number {
-    const { weigh } = this;
-    return checkAmount('The result of weigh', weigh(value, key));
+  get total(): number {
+    return Math.min(this.sum + this.error, this.max);
   }
 
   /** Whether the total stays within the limit if `slot` comes to weigh `weight`. */
   fits(slot: number, weight: number): boolean {
-    return this.totalWithout(slot) + weight <= this.max;
+    const { sum, error, weighty, max } = this;
+    this.replace(this.bySlot[slot], weight);
+    const excess = this.sum + this.error - max;
+    this.sum = sum;
+    this.error = error;
+    this.weighty = weighty;
+    // Decimal fractions are rounded to begin with: 0.1 and 0.2 should fit in 0.3.
+    return weight <= max && excess <= max * Number.EPSILON;
   }
 
   set(slot: number, weight: number): void {
-    this.total = this.totalWithout(slot) + weight;
-    this.weighty += Math.sign(weight) - Math.sign(this.bySlot[slot]);
+    this.replace(this.bySlot[slot], weight);
     this.bySlot[slot] = weight;
+  }
+
+  /** Changes the total alone. */
+  replace(oldWeight: number, weight: number): void {
+    this.add(-oldWeight);
+    // Weights of wildly different sizes can still leave a residue.
+    if (this.weighty === 0) this.sum = this.error = 0;
+    this.add(weight);
   }
 
   grow(slotCount: number): void {
     this.bySlot = grown(this.bySlot, slotCount);
   }
 
-  /** The same limit and `weigh`, with no entries. */
-  emptied(): Weights<K, V> {
-    return new Weights(this.max, this.weigh);
-  }
-
-  private totalWithout(slot: number): number {
-    const own = this.bySlot[slot];
-    // Fractions leave rounding errors in a running total; they are dropped whenever it empties.
-    return this.weighty > Math.sign(own) ? Math.max(0, this.total - own) : 0;
+  private add(amount: number): void {
+    const sum = this.sum + amount;
+    const added = sum - this.sum;
+    this.error += this.sum - (sum - added) + (amount - added);
+    this.sum = sum;
+    this.weighty += Math.sign(amount);
   }
 }

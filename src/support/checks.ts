@@ -53,18 +53,28 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Returns `options` if it is an object that has no names but the `known` ones. */
-export function checkOptions<T>(name: string, options: T, known: readonly string[]): T {
+/**
+ * Throws unless `options` is an object, with no names but the `known` ones if those are given.
+ * Read from the result, which hides whatever a program has added to `Object.prototype`.
+ */
+export function checkOptions<T>(name: string, options: T, known?: readonly string[]): T {
   if (!isRecord(options)) refuse(name, 'an object', options);
+  let sound: T = options;
   for (const option in options) {
-    if (!known.includes(option)) refuse(`A name in ${name}`, `one of ${known.join(', ')}`, option);
+    if (!Object.prototype.hasOwnProperty.call(options, option) && option in {}) {
+      sound = { __proto__: sound, [option]: undefined } as T;
+    } else if (known?.includes(option) === false) {
+      refuse(`A name in ${name}`, `one of ${known.join(', ')}`, option);
+    }
   }
-  return options;
+  return sound;
 }
 
 /** Reads a constructor's argument, where anything but an object stands for the first option. */
 export function readOptions<T>(argument: number | T, known: readonly string[]): T {
-  return isRecord(argument)
-    ? checkOptions('options', argument as T, known)
-    : ({ [known[0]]: argument } as T);
+  return checkOptions(
+    'options',
+    isRecord(argument) ? argument : { [known[0]]: argument },
+    known,
+  ) as T;
 }

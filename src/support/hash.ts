@@ -3,7 +3,7 @@ export const GOLDEN = -0x61c88647;
 const SCATTER = -0x7a143595;
 
 /** Differs in each process, so that colliding keys cannot be worked out in advance. */
-const SEED = /* @__PURE__ */ randomBits();
+export const SEED = /* @__PURE__ */ randomBits();
 
 /** Thirty bits, which every engine keeps unboxed. */
 function randomBits(): number {
@@ -67,8 +67,18 @@ export function hashAnything(key: unknown): number {
   if (Number.isInteger(key)) return hashInteger(key as number);
   // Strings are ruled out first, since `Object` would allocate a box for each.
   if (typeof key !== 'string' && Object(key) === key) return hashInteger(idOf(key as object));
-  const text = String(key);
+  return hashString(String(key));
+}
+
+/** Hashes the whole of a string. */
+export function hashString(text: string): number {
   let hash = SEED;
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), GOLDEN);
   return hashInteger(hash);
+}
+
+/** A quicker hash of an integer of any size, of which only the high bits are good. */
+export function spreadInteger(key: number): number {
+  const low = key | 0;
+  return Math.imul((low === key ? low : low ^ Math.imul(key / 2 ** 32, SCATTER)) ^ SEED, GOLDEN);
 }

@@ -1,6 +1,6 @@
 import { lru, PageCache, TimedDictionary } from 'hotset';
 import { describe, expect, it } from 'vitest';
-import { validate } from '../support/validate.js';
+import { engineOf, validate } from '../support/validate.js';
 
 /** Slots 1 to 3 are held, the last by a key in the engine's table, and slot 4 is free. */
 function soundDictionary(): any {
@@ -21,7 +21,7 @@ describe('validate', () => {
     ['both free and held', ({ store }) => (store.freeSlot = 1)],
     ['the policy has lost a slot', ({ store }) => store.evictor.remove(2)],
     ['the policy ranks a free slot', ({ store }) => store.evictor.add(4, 0)],
-    ['the total weight is wrong', ({ store }) => store.weights.total++],
+    ['the total weight is wrong', ({ store }) => store.weights.sum++],
     ['a notice was never delivered', ({ store }) => store.notices.post(0, 0, 'deleted', String)],
     ['the count of deadlines is wrong', ({ lifetimes }) => lifetimes.deadlines.count++],
     ['the heap is out of order', ({ lifetimes }) => (lifetimes.deadlines.heapTimes[2] = 0)],
@@ -30,15 +30,15 @@ describe('validate', () => {
   ])('notices that %s', (fault, damage) => {
     const cache = soundDictionary();
     validate(cache);
-    damage(cache);
+    damage(engineOf(cache));
     // Stops the timer, which must not run on a damaged dictionary.
-    cache.alarm.disarm();
+    engineOf(cache).alarm.disarm();
     expect(() => validate(cache)).toThrow(fault);
   });
 
   it('notices that the count of pins is wrong', () => {
     const pages: any = new PageCache(1);
-    pages.pinCount++;
+    engineOf(pages).pinCount++;
     expect(() => validate(pages)).toThrow('the count of pins is wrong');
   });
 });

@@ -1,4 +1,4 @@
-import type { CacheStats, RemovalReason } from 'hotset';
+import type { KeyedCacheStats, RemovalReason } from 'hotset';
 
 /** How a modelled cache behaves. A cache without expiry is one whose durations are `Infinity`. */
 export interface Rules {
@@ -35,7 +35,7 @@ export class Model {
   readonly notices: Notice[] = [];
   /** Least recently used first, since a use deletes its key and sets it again. */
   private readonly held = new Map<unknown, Entry>();
-  private counts = { hits: 0, misses: 0, evictions: 0, expirations: 0 };
+  private counts = { hits: 0, misses: 0, evictions: 0, expirations: 0, refusals: 0 };
 
   constructor(private readonly rules: Rules) {}
 
@@ -48,13 +48,13 @@ export class Model {
     return [...this.held.values()].reduce((sum, { value }) => sum + this.rules.weigh(value), 0);
   }
 
-  get stats(): CacheStats {
+  get stats(): KeyedCacheStats {
     const { hits, misses } = this.counts;
     return { ...this.counts, hitRatio: hits + misses === 0 ? 0 : hits / (hits + misses) };
   }
 
   resetStats(): void {
-    this.counts = { hits: 0, misses: 0, evictions: 0, expirations: 0 };
+    this.counts = { hits: 0, misses: 0, evictions: 0, expirations: 0, refusals: 0 };
   }
 
   peek(key: unknown): number | undefined {
@@ -78,6 +78,7 @@ export class Model {
 
   set(key: unknown, value: number, duration?: number, listener: Listener = 'shared'): boolean {
     if (!this.makeRoom(key, value)) {
+      this.counts.refusals++;
       this.remove(key, 'replaced');
       return false;
     }

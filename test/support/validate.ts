@@ -1,12 +1,19 @@
 // Recounts a cache's inner structure. It reads private fields so that other tests need not, and
 // calls no public member, so it neither expires an entry nor delivers a notice.
 
+import { ENGINE } from '../../src/caches/engine.js';
+
 const MAX_CHAIN = 16;
-const UNCHAINED = -1;
+const OVERFLOWED = -2;
+
+/** The engine behind a public cache. */
+export function engineOf(cache: object): any {
+  return (cache as any)[ENGINE] ?? cache;
+}
 
 /** Throws unless every part of a keyed cache or a `PageCache` agrees with every other. */
 export function validate(cache: object): void {
-  const { store, lifetimes, pinCount } = cache as any;
+  const { store, lifetimes, pinCount } = engineOf(cache);
   const held = validateIndex(store.index);
   validateSlots(store, held);
   validateRanking(store.evictor, held);
@@ -19,17 +26,17 @@ export function validate(cache: object): void {
 
 /** The most keys that one lookup may have to pass in the library's own hash table. */
 export function longestChain(cache: object): number {
-  return chainsOf((cache as any).store.index).reduce((most, c) => Math.max(most, c.length), 0);
+  return chainsOf(engineOf(cache).store.index).reduce((most, c) => Math.max(most, c.length), 0);
 }
 
 /** How many entries a cache has room for before it must grow. */
 export function allocatedSlots(cache: object): number {
-  return (cache as any).store.values.length - 1;
+  return engineOf(cache).store.values.length - 1;
 }
 
 /** The values in a `SimpleCache`'s table, by place. */
 export function placesOf<T>(cache: { cache(value: T): T }): Map<number, T> {
-  const { values, taken } = (cache as any).table;
+  const { values, taken } = engineOf(cache).table;
   const places = new Map<number, T>();
   for (let place = 0; place < taken.length; place++) {
     if (taken[place]) places.set(place, values[place]);
@@ -42,14 +49,14 @@ function check(isSound: boolean, fault: string, where?: unknown): void {
   throw new Error(`Broken structure: ${fault}${where === undefined ? '' : ` (${String(where)})`}`);
 }
 
-function chainsOf({ buckets, nodes, keys }: any): number[][] {
+function chainsOf({ buckets, nodes, keys, shift }: any): number[][] {
   const chains: number[][] = [];
   for (let bucket = 0; bucket < buckets.length; bucket++) {
     if (buckets[bucket] === 0) continue;
     const chain: number[] = [];
     for (let slot = buckets[bucket]; slot !== 0; slot = nodes[slot * 2 + 1]) {
       check(slot > 0 && slot < keys.length, 'a chain leads out of the slots', slot);
-      check((nodes[slot * 2] & (buckets.length - 1)) === bucket, 'wrong bucket', slot);
+      check(nodes[slot * 2] >>> shift === bucket, 'wrong bucket', slot);
       check(chain.push(slot) < keys.length, 'a chain loops', slot);
     }
     chains.push(chain);
@@ -57,12 +64,13 @@ function chainsOf({ buckets, nodes, keys }: any): number[][] {
   return chains;
 }
 
-/** Looks a key up without letting the sampler learn from it, which would rehash every string. */
+/** Looks a key up without starting a lesson, or taking one further. */
 function findQuietly(index: any, key: unknown): number {
-  const { credit } = index.sampler;
-  index.sampler.credit = 2 ** 20;
-  const slot = index.find(key);
-  index.sampler.credit = credit;
+  if (typeof key !== 'string') return index.find(key);
+  const { clashes, places, formerPlaces, lastUnmoved } = index;
+  let slot = index.findString(key, places);
+  if (slot === 0 && lastUnmoved > 0) slot = index.findString(key, formerPlaces);
+  index.clashes = clashes;
   return slot;
 }
 
@@ -79,11 +87,17 @@ function validateIndex(index: any): Set<number> {
     check(chain.length <= MAX_CHAIN, 'a chain is too long', chain.length);
     chain.forEach(found);
   }
-  for (const [key, slot] of [...index.others.map, ...(index.others.spill ?? [])]) {
+  const overflows: number[] = [...(index.overflows ?? [])];
+  for (const [key, slot] of [...(index.others?.map ?? []), ...(index.others?.spill ?? [])]) {
     check(Object.is(index.keyAt(slot), key), "the engine's table has a stale key", slot);
-    check(index.nodes[slot * 2 + 1] === UNCHAINED, "an engine's key is marked as chained", slot);
+    check(index.nodes[slot * 2 + 1] < 0, "an engine's key is marked as chained", slot);
+    if (index.nodes[slot * 2 + 1] === OVERFLOWED) overflows[index.runOf(index.nodes[slot * 2])]--;
     found(slot);
   }
+  check(
+    overflows.every((count) => count === 0),
+    'a count of overflows is wrong',
+  );
   for (let slot = 0; slot < index.keys.length; slot++) {
     if (held.has(slot)) continue;
     check(index.keys[slot] === undefined && !index.holds(slot), 'a free slot has a key', slot);

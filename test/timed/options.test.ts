@@ -7,7 +7,8 @@ useFakeTime();
 type Refusal = [options: any, kind: new () => Error, message: string];
 
 const AMOUNT = 'must be a number, 0 or more; got';
-const SHARED = 'expectedDuration, extendTime, clock, maxSize, policy, maxWeight, weigh, onRemoved';
+const SHARED =
+  'expectedDuration, extendTime, clock, maxSize, policy, maxWeight, weigh, onRemoved, cost';
 
 function badDurations(name: string, wrap: (value: unknown) => unknown): Refusal[] {
   return [
@@ -22,7 +23,7 @@ const BAD_ENTRY_OPTIONS: Refusal[] = [
   ...badDurations('duration', (duration) => ({ duration })),
   [{ duration: null }, TypeError, `duration ${AMOUNT} null`],
   [{ onRemoved: 1 }, TypeError, 'onRemoved must be a function; got 1'],
-  [500, TypeError, 'options must be an object; got 500'],
+  ['500', TypeError, 'options must be an object; got "500"'],
 ];
 
 describe.each(DICTIONARIES)('%s', (_, Dictionary) => {

@@ -2,7 +2,7 @@ import { KeyNotFoundError } from 'hotset';
 import { describe, expect, it, vi } from 'vitest';
 import { contents, fill, recorder, SUBJECTS, throwing, titled } from '../../support/caches.js';
 
-const NO_STATS = { hits: 0, misses: 0, hitRatio: 0, evictions: 0, expirations: 0 };
+const NO_STATS = { hits: 0, misses: 0, hitRatio: 0, evictions: 0, expirations: 0, refusals: 0 };
 
 describe.each(titled(SUBJECTS))('%s', (_, { make, kind }) => {
   it('starts empty', () => {

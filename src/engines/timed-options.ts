@@ -29,16 +29,19 @@ export const TIMED_OPTION_NAMES = [
   'maxWeight',
   'weigh',
   'onRemoved',
+  'cost',
 ];
 
 const ENTRY_OPTION_NAMES = ['duration', 'onRemoved'];
 
-/** Throws unless `options` has only the `known` names, and sound values for an entry's own. */
-export function checkEntryOptions<K, V>(
-  options: EntryOptions<K, V>,
+/** Returns `options` if it has only the `known` names, and sound values for an entry's own. */
+export function readEntryOptions<T extends { duration?: unknown; onRemoved?: unknown }>(
+  options: T,
   known: readonly string[] = ENTRY_OPTION_NAMES,
-): void {
-  const { duration, onRemoved } = checkOptions('options', options, known);
+): T {
+  const sound = checkOptions('options', options, known);
+  const { duration, onRemoved } = sound;
   if (duration !== undefined) checkAmount('duration', duration);
   checkCallback('onRemoved', onRemoved);
+  return sound;
 }

@@ -3,7 +3,7 @@ import { checkSignal } from '../loading/abort.js';
 import { checkCallback, checkFunction, checkOptions, refuse } from '../support/checks.js';
 import type { HostAbortSignal } from '../support/host.js';
 import {
-  checkEntryOptions,
+  readEntryOptions,
   TIMED_OPTION_NAMES,
   type EntryOptions,
   type TimedDictionaryOptions,
@@ -53,7 +53,7 @@ export function checkTaskOptions<K, V>(
 export function checkCall<K, V>(loader: unknown, options: LoadOptions<K, V> | undefined): void {
   checkFunction('loader', loader);
   if (options === undefined) return;
-  checkEntryOptions(options, LOAD_OPTION_NAMES);
+  readEntryOptions(options, LOAD_OPTION_NAMES);
   const { afterCompletion = 'keep', duration, onRemoved, signal } = options;
   if (afterCompletion !== 'keep' && afterCompletion !== 'remove') {
     refuse('afterCompletion', "'keep' or 'remove'", afterCompletion);

@@ -1,4 +1,4 @@
-import { isRecord, refuse } from '../support/checks.js';
+import { checkOptions, isRecord, refuse } from '../support/checks.js';
 
 /** A cache's contents as plain data. It survives JSON if the keys and values do. */
 export interface Snapshot<K, V> {
@@ -24,15 +24,14 @@ export const SNAPSHOT_VERSION = 1;
 
 /** Returns the entries of a snapshot, if it has a known version and the right shape. */
 export function readSnapshot<K, V>(snapshot: Snapshot<K, V>): SnapshotEntry<K, V>[] {
-  if (!isRecord(snapshot)) refuse('snapshot', 'an object', snapshot);
-  const { version, entries } = snapshot;
+  const { version, entries } = checkOptions('snapshot', snapshot);
   if (version !== SNAPSHOT_VERSION) refuse('snapshot.version', `${SNAPSHOT_VERSION}`, version);
   if (!Array.isArray(entries)) refuse('snapshot.entries', 'an array', entries);
-  for (const [i, entry] of entries.entries()) {
+  return Array.from(entries, (entry, i) => {
     // `value` may be missing, since JSON drops an `undefined`.
     if (!isRecord(entry) || !('key' in entry)) {
       refuse(`snapshot.entries[${i}]`, 'an object with a key', entry);
     }
-  }
-  return entries;
+    return checkOptions('', entry);
+  });
 }

@@ -1,0 +1,213 @@
+import { Counters } from '../store/stats.js';
+import type { Store } from '../store/store.js';
+import { Weights } from '../store/weights.js';
+import { refuse } from '../support/checks.js';
+import { runUnattended } from '../support/host.js';
+import { NO_SLOT } from '../support/slots.js';
+import { readSnapshot, type Snapshot, type SnapshotEntry } from './snapshot.js';
+
+/** Stores one entry of a snapshot. All checks were made beforehand, so it cannot fail. */
+export type Restorer = (weight: number, cost: number | undefined) => void;
+
+/**
+ * The operations of a keyed cache, on a store. A timed dictionary's engine overrides the steps.
+ * Steps may post removal notices, which the operation then delivers with `notify`.
+ */
+export class KeyedEngine<K, V> {
+  constructor(readonly store: Store<K, V>) {}
+
+  /** `options` are for `write`. */
+  set(key: K, value: V, options?: unknown): boolean {
+    const slot = this.write(key, value, options);
+    this.notify();
+    return slot !== NO_SLOT;
+  }
+
+  delete(key: K): boolean {
+    const isHeld = this.remove(key, this.peekSlot(key));
+    this.notify();
+    return isHeld;
+  }
+
+  /** `entries` is the public member, which a subclass may have overridden. */
+  deleteWhere(predicate: (value: V, key: K) => boolean, entries: () => Iterable<[K, V]>): number {
+    const doomed: [K, V][] = [];
+    for (const [key, value] of entries()) if (predicate(value, key)) doomed.push([key, value]);
+    const removed = doomed.filter(([key, value]) => this.removeValue(key, value));
+    this.notify();
+    return removed.length;
+  }
+
+  resize(capacity: number, maxWeight?: number): void {
+    this.current().resize(capacity, maxWeight);
+    this.notify();
+  }
+
+  resetStats(): void {
+    this.current().counters = new Counters();
+  }
+
+  /** The entry that the policy ranks lowest. */
+  oldest(): [K, V] | undefined {
+    const store = this.current();
+    const slot = store.lowest();
+    return slot === NO_SLOT ? undefined : [store.index.keyAt(slot), store.values[slot] as V];
+  }
+
+  /** The rest of a synchronous `getOrCreate`, after a miss. */
+  create(key: K, create: (key: K) => V, options?: unknown): V {
+    const { costClock } = this.store;
+    try {
+      const start = costClock?.();
+      const value = create(key);
+      const isPending = isPromise(value);
+      const loadTime = isPending ? undefined : this.timeSince(start);
+      if (this.write(key, value, options, loadTime) !== NO_SLOT && isPending) {
+        this.follow(key, value, start);
+      }
+      return value;
+    } finally {
+      this.notify();
+    }
+  }
+
+  restore(snapshot: Snapshot<K, V>): void {
+    const { store } = this;
+    const chosen: (() => void)[] = [];
+    const scales = new Weights(store.weights?.max ?? Infinity);
+    for (const entry of readSnapshot(snapshot)) {
+      const restorer = this.revive(entry);
+      if (!restorer || chosen.length === store.capacity) continue;
+      const weight = store.weigh(entry.value, entry.key);
+      const cost = store.costOf(entry.value, entry.key);
+      if (!scales.fits(NO_SLOT, weight)) continue;
+      scales.replace(0, weight);
+      chosen.push(() => restorer(weight, cost));
+    }
+    this.removeAll();
+    for (const put of chosen.reverse()) put();
+    this.notify();
+  }
+
+  /** Visits the keys held at the start, each looked up afresh, so changes are safe. */
+  *walk<T>(pick: (key: K, value: V, slot: number) => T): Generator<T> {
+    for (const key of this.current().rankedKeys().reverse()) {
+      const slot = this.look(key);
+      if (slot !== NO_SLOT) yield pick(key, this.store.values[slot] as V, slot);
+    }
+  }
+
+  summary(): string {
+    const { size, capacity, weights } = this.store;
+    return `${size}/${capacity}${weights ? `, weight ${weights.total}/${weights.max}` : ''}`;
+  }
+
+  preview(count: number): Map<K, V> {
+    const first = new Map<K, V>();
+    for (const { size } of this.walk((key, value) => first.set(key, value)))
+      if (size === count) break;
+    return first;
+  }
+
+  /** A whole lookup that touches nothing. */
+  look(key: K): number {
+    return this.settled(this.peekSlot(key));
+  }
+
+  /** Ends a lookup. Only a miss can have posted a notice, for a dead entry. */
+  settled(slot: number): number {
+    if (slot === NO_SLOT) this.notify();
+    return slot;
+  }
+
+  // The steps.
+
+  /** The slot of a live entry, or `NO_SLOT`. */
+  peekSlot(key: K): number {
+    return this.store.index.find(key);
+  }
+
+  /** As `peekSlot`, counted as a read and a use. */
+  useSlot(key: K): number {
+    return this.store.read(this.peekSlot(key), key);
+  }
+
+  /** Stores a value, and returns its slot or `NO_SLOT`. `loadTime` is from `timeSince`. */
+  write(key: K, value: V, _options?: unknown, loadTime?: number): number {
+    const { store } = this;
+    const weight = store.weigh(value, key);
+    const cost = store.costOf(value, key, loadTime);
+    return store.put(store.index.find(key), key, value, weight, cost);
+  }
+
+  removeAll(): void {
+    this.store.clear();
+  }
+
+  /** Ends an operation. Slots found before it are no longer good. */
+  notify(): void {
+    const { store } = this;
+    store.trim();
+    store.notices?.deliver(store.size);
+  }
+
+  /** The store, holding only live entries. */
+  current(): Store<K, V> {
+    return this.store;
+  }
+
+  /** Adds to a snapshot's entry whatever else is known of its slot. */
+  save(entry: SnapshotEntry<K, V>, _slot: number): SnapshotEntry<K, V> {
+    return entry;
+  }
+
+  /** Checks a snapshot's entry. Returns what stores it, unless it is to be left out. */
+  protected revive({ key, value, expiresAt = null }: SnapshotEntry<K, V>): Restorer | undefined {
+    // Dropping the deadline would serve the value for ever.
+    if (expiresAt !== null) refuse('expiresAt', 'absent in a cache without expiry', expiresAt);
+    return (weight, cost) => this.store.put(this.peekSlot(key), key, value, weight, cost);
+  }
+
+  /** The time since a reading of the store's `costClock`, if it has one. */
+  protected timeSince(start: number | undefined): number | undefined {
+    const { costClock } = this.store;
+    return costClock && Math.max(0, costClock() - (start as number));
+  }
+
+  private remove(key: K, slot: number): boolean {
+    this.store.watcher?.delete(key);
+    if (slot !== NO_SLOT) this.store.remove(slot, 'deleted');
+    return slot !== NO_SLOT;
+  }
+
+  /** Subscribes before any caller can, so a retry from a `catch` finds the key gone. */
+  private follow(key: K, promise: V & Promise<unknown>, start: number | undefined): void {
+    const { store } = this;
+    const appraise = (): void => {
+      const slot = store.index.find(key);
+      if (store.values[slot] === promise) store.appraise(slot, this.timeSince(start));
+    };
+    const drop = (): void => {
+      this.removeValue(key, promise);
+      runUnattended(() => this.notify());
+    };
+    promise.then(store.costClock && appraise, drop);
+  }
+
+  /** Removes `key` unless it has since been given another value. */
+  private removeValue(key: K, value: V): boolean {
+    const slot = this.peekSlot(key);
+    return slot !== NO_SLOT && Object.is(this.store.values[slot], value) && this.remove(key, slot);
+  }
+}
+
+/**
+ * `instanceof` misses another realm's promises, and the tag a polyfill's. A mere thenable is left
+ * alone, since calling it could start work.
+ */
+function isPromise(value: unknown): value is Promise<unknown> {
+  return (
+    typeof value === 'object' &&
+    (value instanceof Promise || (value as Promise<unknown>)?.[Symbol.toStringTag] === 'Promise')
+  );
+}
