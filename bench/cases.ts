@@ -1,93 +1,194 @@
 import type { KeyKind } from './keys.js';
 import type { MeasureName } from './worker.js';
 
+/** How a case's work is cut up. A pass is all of the work once. */
+export interface Schedule {
+  /** The laps in a pass. */
+  laps: number;
+  /** The requests in a lap. */
+  lapLength: number;
+  /** With none, the case is one that a process can do only once. */
+  warmUpLaps: number;
+  /** The fewest passes. */
+  passes: number;
+}
+
 /** One row of the results. Its name starts with its group. */
 export interface Case {
   name: string;
+  /** What is measured, in Markdown, for the tables. */
+  work: string;
   measure: MeasureName;
   ours: string;
   /** The ratio is to the best of these. */
   peers: string[];
-  /** Shown for scale only, since they promise less. */
-  yardsticks?: string[];
+  /** Shown beside the ratio, since they take fewer kinds of key or promise less. */
+  others: string[];
   /** Those that do not evict in LRU order, so that their hits may differ. */
   otherHits?: string[];
-  keys?: KeyKind;
+  keys: KeyKind;
   /** Given for a case that replays no workload. */
   capacity?: number;
-  /** The seconds after which a process is stopped, since some peers turn quadratic. */
-  timeLimit: number;
-  unit?: 'ns' | 'ms' | 'bytes' | 'MB';
+  schedule: Schedule;
+  unit: 'ns' | 'ms' | 'bytes' | 'MB';
+  /** An export of the library, without which the case is skipped. */
+  needs?: string;
 }
 
 const ANY_KEY = ['lru-cache', 'mnemonist LRUMap', 'toad-cache LruMap', 'lru.min'];
-/** These keep their keys as property names, so they cannot take objects. */
-const STRING_KEY = ['mnemonist LRUCache', 'toad-cache LruObject', 'tiny-lru'];
-const ALL = [...ANY_KEY, ...STRING_KEY];
-const KINDS: KeyKind[] = ['integer', 'built', 'short', 'uuid', 'path', 'file', 'object'];
+/** These keep their keys as property names, so they take no objects, and `1` is `'1'` to them. */
+const BY_NAME = ['mnemonist LRUCache', 'toad-cache LruObject', 'tiny-lru'];
 
-/** Unless `rest` says otherwise: RecentDictionary against every peer, with integer keys. */
-function define(name: string, measure: MeasureName, rest: Partial<Case> = {}): Case {
-  const peers = rest.keys === 'object' ? ANY_KEY : ALL;
-  return { name, measure, ours: 'hotset', peers, timeLimit: rest.capacity ? 60 : 8, ...rest };
+const REPLAY: Schedule = { laps: 5, lapLength: 80_000, warmUpLaps: 2, passes: 2 };
+const SLOW_REPLAY: Schedule = { ...REPLAY, lapLength: 30_000 };
+const REPEATED: Schedule = { laps: 1, lapLength: 10_000, warmUpLaps: 2, passes: 4 };
+const ONCE: Schedule = { laps: 1, lapLength: 0, warmUpLaps: 0, passes: 1 };
+
+const KINDS: Record<KeyKind, string> = {
+  integer: 'Scattered integers',
+  short: 'Short strings, like `user:17`',
+  built: "`'user:' + id`, built in the timed loop",
+  uuid: 'UUIDs',
+  path: '70-character paths of one pattern',
+  file: 'Real paths, from `node_modules`',
+  url: 'URLs',
+  sql: '150-character SQL statements that differ in the middle',
+  text: 'Assorted text, of one to twelve words',
+  object: 'Objects',
+};
+
+/** Unless `rest` says otherwise: RecentDictionary against the peers that take any key, on integers. */
+function define(name: string, work: string, measure: MeasureName, rest: Partial<Case> = {}): Case {
+  const entrants = { ours: 'hotset', peers: ANY_KEY, others: [] };
+  return {
+    name,
+    work,
+    measure,
+    ...entrants,
+    keys: 'integer',
+    schedule: REPLAY,
+    unit: 'ns',
+    ...rest,
+  };
 }
 
-const TIMED = {
-  ours: 'hotset timed',
-  peers: ['lru-cache exact', 'ttlcache'],
-  yardsticks: ['lru-cache lazy'],
+/** A case for each kind of key. */
+function byKind(
+  group: string,
+  measure: MeasureName,
+  kinds: KeyKind[],
+  more: string[] = [],
+): Case[] {
+  return kinds.map((keys) => {
+    // With integers, the peers that keep property names are far behind: `keys/` shows it once.
+    const named = keys !== 'object' && (keys !== 'integer' || group === 'keys');
+    const others = [...(named ? BY_NAME : []), ...more];
+    return define(`${group}/${keys}`, KINDS[keys], measure, { keys, others });
+  });
+}
+
+function policy(name: string, keys: KeyKind = 'integer'): Partial<Case> {
+  return { ours: `hotset ${name}`, peers: ['lru-cache'], otherHits: [`hotset ${name}`], keys };
+}
+
+const TIMED = { ours: 'hotset timed', peers: ['lru-cache exact'], others: ['lru-cache lazy'] };
+const COARSE = { ours: 'hotset coarse', peers: ['lru-cache lazy'], needs: 'coarseClock' };
+const MILLION = { capacity: 1_000_000, schedule: ONCE };
+const TINY = { capacity: 100, others: BY_NAME, schedule: REPEATED };
+const SLICES = {
+  ours: 'hotset cacheSlice',
+  peers: ['slice and Map'],
+  capacity: 65_536,
+  schedule: REPEATED,
 };
-// ttlcache needs minutes to evict this many entries.
-const TIMED_MILLION = { ...TIMED, peers: ['lru-cache exact'], capacity: 1_000_000 };
-const SLICES = { ours: 'hotset cacheSlice', peers: ['slice and Map'], capacity: 65_536 };
 
 export const CASES: Case[] = [
-  ...KINDS.map((keys) => define(`keys/${keys}`, 'getOrSet', { keys })),
+  ...byKind('keys', 'getOrSet', Object.keys(KINDS) as KeyKind[]),
+  ...byKind('fresh', 'getOrSetFresh', ['short', 'file', 'url', 'sql']).map((entry) => ({
+    ...entry,
+    schedule: SLOW_REPLAY,
+  })),
+  ...byKind('hits', 'hitsOnly', ['integer', 'short', 'file', 'url', 'text'], ['Map']),
+  ...byKind('mixed', 'afterWideUse', ['integer', 'short', 'object']),
 
-  define('features/timed', 'getOrSet', { ...TIMED, otherHits: ['ttlcache'] }),
-  define('features/awaited', 'awaitedLoad', {
-    peers: ['lru-cache fetch', 'async-cache-dedupe'],
-    timeLimit: 30,
+  define('features/timed', '`TimedDictionary` under `lru`', 'getOrSet', {
+    ...TIMED,
+    peers: ['lru-cache exact', 'ttlcache'],
+    otherHits: ['ttlcache'],
   }),
-  ...['tinyLfu', 'sieve'].map((policy) =>
-    define(`features/${policy}`, 'getOrSet', {
-      ours: `hotset ${policy}`,
-      peers: ['lru-cache'],
-      otherHits: [`hotset ${policy}`],
-    }),
+  define('features/timed-short', 'The same, with short strings', 'getOrSet', {
+    ...TIMED,
+    keys: 'short',
+  }),
+  define('features/coarse', '`TimedDictionary` with `coarseClock`', 'getOrSet', COARSE),
+  define('features/coarse-short', 'The same, with short strings', 'getOrSet', {
+    ...COARSE,
+    keys: 'short',
+  }),
+  define('features/awaited', '`await getOrCreate` in a `TimedTaskDictionary`', 'awaitedLoad', {
+    peers: ['lru-cache fetch', 'async-cache-dedupe'],
+    schedule: SLOW_REPLAY,
+  }),
+  define('features/tinyLfu', "`tinyLfu`, against lru-cache's LRU", 'getOrSet', policy('tinyLfu')),
+  define(
+    'features/tinyLfu-short',
+    'The same, with short strings',
+    'getOrSet',
+    policy('tinyLfu', 'short'),
   ),
+  define('features/sieve', "`sieve`, against lru-cache's LRU", 'getOrSet', policy('sieve')),
 
-  // With integers, the peers that keep property names are far behind in `keys/integer`.
-  define('calls/hits', 'hitsOnly', { peers: ANY_KEY, yardsticks: ['Map'] }),
-  define('calls/hits-short', 'hitsOnly', { keys: 'short', yardsticks: ['Map'] }),
-  define('calls/misses', 'missesOnly', { peers: ANY_KEY }),
-  define('calls/getOrCreate', 'getOrCreate', { peers: [...ANY_KEY, 'lru-cache memo'] }),
-  define('calls/page-fetch', 'pageFetch', { peers: ANY_KEY }),
-
-  define('mixed/integer', 'afterWideUse', { peers: ANY_KEY }),
-  define('mixed/short', 'afterWideUse', { keys: 'short' }),
-  define('mixed/object', 'afterWideUse', { keys: 'object' }),
+  define('calls/misses', 'Misses only', 'missesOnly'),
+  define('calls/getOrCreate', '`getOrCreate`', 'getOrCreate', {
+    peers: [...ANY_KEY, 'lru-cache memo'],
+  }),
+  define('calls/page-fetch', '`PageCache.fetch`', 'pageFetch'),
 
   ...[10, 1000, 100_000, 10_000_000].map((capacity) =>
-    define(`scale/${capacity}`, 'atCapacity', { peers: ANY_KEY, capacity }),
+    define(
+      `scale/${capacity}`,
+      `A full cache of ${capacity.toLocaleString('en')}; half of the requests hit`,
+      'atCapacity',
+      { capacity, schedule: { ...REPEATED, lapLength: 100_000 } },
+    ),
   ),
-  define('scale/pause', 'longestPause', { peers: ANY_KEY, capacity: 10_000_000, unit: 'ms' }),
-  define('scale/sweep', 'longestSweep', { ...TIMED_MILLION, yardsticks: [], unit: 'ms' }),
-  define('scale/construct', 'construction', { capacity: 100 }),
-  define('scale/construct-fill', 'constructionWithTen', { capacity: 100 }),
+  define('scale/pause-10000000', 'The longest call while filling 10,000,000', 'longestPause', {
+    capacity: 10_000_000,
+    schedule: ONCE,
+    unit: 'ms',
+  }),
+  // ttlcache needs minutes to evict this many entries.
+  define('scale/sweep', 'The longest pause while 1,000,000 expire at once', 'longestSweep', {
+    ...TIMED,
+    ...MILLION,
+    others: [],
+    unit: 'ms',
+  }),
+  define('scale/construct', 'Making a cache of 100', 'construction', TINY),
+  define('scale/construct-fill', 'The same, and storing ten entries', 'constructionWithTen', TINY),
 
-  define('memory/plain', 'memory', { capacity: 1_000_000, unit: 'bytes' }),
-  define('memory/timed', 'memory', { ...TIMED_MILLION, unit: 'bytes' }),
+  define('memory/plain', 'Memory for each of 1,000,000 entries, after churn', 'memory', {
+    ...MILLION,
+    others: BY_NAME,
+    unit: 'bytes',
+  }),
+  define('memory/timed', 'The same, with lifetimes', 'memory', {
+    ...TIMED,
+    ...MILLION,
+    unit: 'bytes',
+  }),
 
-  define('interning/slice', 'interning', SLICES),
-  define('interning/bytes', 'interning', {
+  define('interning/slice', '`cacheSlice`, from an empty table', 'coldInterning', SLICES),
+  define('interning/slice-warm', '`cacheSlice`, with the table warm', 'warmInterning', SLICES),
+  define('interning/bytes', '`cacheBytes`, from an empty table', 'coldInterning', {
     ...SLICES,
     ours: 'hotset cacheBytes',
     peers: ['TextDecoder and Map'],
   }),
-  define('interning/memory', 'tokenMemory', {
+  define('interning/memory', 'What the tokens keep, without source and table', 'tokenMemory', {
     ...SLICES,
-    peers: ['slice and Map', 'slice'],
+    others: ['slice'],
+    schedule: ONCE,
     unit: 'MB',
   }),
 ];

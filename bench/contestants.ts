@@ -1,10 +1,17 @@
 import { TTLCache } from '@isaacs/ttlcache';
+import * as hotset from 'hotset';
 import { lru, RecentDictionary, sieve, TimedDictionary, tinyLfu } from 'hotset';
 import { LRUCache } from 'lru-cache';
 import { createLRU } from 'lru.min';
-import { LRUCache as MnemonistCache, LRUMap as MnemonistMap } from 'mnemonist';
+import type * as Mnemonist from 'mnemonist';
+import { createRequire } from 'node:module';
 import { LRU as TinyLru } from 'tiny-lru';
 import { LruMap as ToadMap, LruObject as ToadObject } from 'toad-cache';
+
+// Importing all of mnemonist would double the time that a process takes to start.
+const require = createRequire(import.meta.url);
+const MnemonistCache = require('mnemonist/lru-cache') as typeof Mnemonist.LRUCache;
+const MnemonistMap = require('mnemonist/lru-map') as typeof Mnemonist.LRUMap;
 
 /** What every contestant offers as it is, with no adapter in between. */
 export interface Cache {
@@ -22,6 +29,10 @@ export const CONTESTANTS = {
   'hotset tinyLfu': (max) => new RecentDictionary({ capacity: max, policy: tinyLfu }),
   'hotset timed': (max) =>
     new TimedDictionary({ maxSize: max, policy: lru, expectedDuration: LIFETIME }),
+  'hotset coarse': (max) => {
+    const clock = Reflect.get(hotset, 'coarseClock') as () => number;
+    return new TimedDictionary({ maxSize: max, policy: lru, expectedDuration: LIFETIME, clock });
+  },
   'lru-cache': (max) => new LRUCache({ max }),
   'lru-cache lazy': (max) => new LRUCache({ max, ttl: LIFETIME }),
   'lru-cache exact': (max) =>

@@ -1,13 +1,17 @@
 import type { KeyKind } from './keys.js';
 
-/** One contestant's turn at one case, which a process of its own carries out. */
+/** One contestant's part in one case, which a process of its own carries out. */
 export interface Job {
   measure: string;
   contestant: string;
   keys: KeyKind;
   capacity: number;
+  /** How many requests make a lap. */
+  lapLength: number;
   /** A file of 32-bit ids, for the cases that replay a workload. */
   idsFile?: string;
+  /** The key of each id, one a line, where keys are strings. */
+  stringsFile?: string;
 }
 
 export interface Outcome {
@@ -17,4 +21,8 @@ export interface Outcome {
   work: number;
 }
 
-export type Measure = (job: Job, ids: Int32Array) => Outcome | Promise<Outcome>;
+/** Runs one lap. `index` is its place in a pass, so the same index means the same requests. */
+export type Lap = (index: number) => Outcome | Promise<Outcome>;
+
+/** Prepares a contestant for its laps. */
+export type Measure = (job: Job, ids: Int32Array) => Lap | Promise<Lap>;

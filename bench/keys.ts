@@ -1,4 +1,12 @@
-import { readdirSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
+import type { Job } from './job.js';
+import type { StringKind } from './strings.js';
+
+/** For `built`, the replay loop turns an integer into `'user:' + id` for each request. */
+export type KeyKind = StringKind | 'integer' | 'built' | 'object';
+
+/** Gives the key of an id. */
+export type KeySource = (id: number) => unknown;
 
 /** Spreads ids over 30 bits, one to one. Dense integers would let some peers index an array. */
 export function scatter(id: number): number {
@@ -7,43 +15,27 @@ export function scatter(id: number): number {
   return Math.imul(bits, 0x297a2d39) & 0x3fffffff;
 }
 
-function hex(id: number): string {
-  return scatter(id).toString(16).padStart(8, '0');
+/** Decodes a string on each call, as a server does: it is flat, and has never been hashed. */
+function decodedLines(file: string): KeySource {
+  const bytes = readFileSync(file);
+  const starts = [0];
+  for (let end = bytes.indexOf(10); end >= 0; end = bytes.indexOf(10, end + 1)) {
+    starts.push(end + 1);
+  }
+  return (id) => bytes.toString('latin1', starts[id], starts[id + 1] - 1);
 }
 
-let files: string[] | undefined;
-
-/** Real paths, which follow no template: those of the installed packages, in as many copies as needed. */
-function realPath(rank: number): string {
-  files ??= readdirSync('node_modules', { recursive: true, encoding: 'utf8' }).sort();
-  const copy = Math.floor(rank / files.length);
-  return ['/srv', copy, 'node_modules', files[rank % files.length]].join('/');
+/** Makes a new key on each call. */
+export function freshKeys({ keys, stringsFile }: Job): KeySource {
+  if (stringsFile) return decodedLines(stringsFile);
+  return keys === 'object' ? (id) => ({ id }) : scatter;
 }
 
-// `join` gives flat strings, like those that come from a parser or a socket.
-const MAKERS = {
-  integer: (id: number) => id,
-  /** The replay loop turns this into `'user:' + id` for each request. */
-  built: (id: number) => id,
-  short: (id: number) => ['user:', id].join(''),
-  uuid: (id: number) => {
-    const middle = hex(id) + hex(id + 1);
-    const groups = [middle.slice(0, 4), middle.slice(4, 8), middle.slice(8, 12)];
-    return [hex(id + 2), ...groups, middle.slice(12) + hex(id + 3)].join('-');
-  },
-  path: (id: number) =>
-    ['/srv/application/releases/current/public/assets', hex(id), 'thumbnail.png'].join('/'),
-  file: (_: number, rank: number) => realPath(rank),
-  object: (id: number) => ({ id }),
-};
-
-export type KeyKind = keyof typeof MAKERS;
-
-/** The key of each request. Equal ids share one key. */
-export function keysFor(kind: KeyKind, ids: Int32Array): unknown[] {
-  const made = new Map<number, unknown>();
-  return Array.from(ids, (id) => {
-    if (!made.has(id)) made.set(id, MAKERS[kind](scatter(id), id));
-    return made.get(id);
-  });
+/** Makes the keys of `ids` now, so that equal ids share one key. */
+export function reusedKeys(job: Job, ids: Int32Array): KeySource {
+  const make = freshKeys(job);
+  if (make === scatter) return make;
+  const made = new Array<unknown>(ids.reduce((a, b) => Math.max(a, b), 0) + 1);
+  for (let i = 0; i < ids.length; i++) made[ids[i]] ??= make(ids[i]);
+  return (id) => made[id];
 }

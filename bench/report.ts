@@ -4,12 +4,7 @@ import * as Plot from '@observablehq/plot';
 import { group } from 'd3-array';
 import { parseHTML } from 'linkedom';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { bestOf, summarize, type Result } from './results.js';
-
-interface Run {
-  version: string;
-  results: Result[];
-}
+import { costOf, summarize, type Result, type Run } from './results.js';
 
 function figure(value: number): string {
   return value < 10 ? value.toFixed(1) : Math.round(value).toLocaleString('en');
@@ -18,19 +13,19 @@ function figure(value: number): string {
 function cell(result: Result): string {
   const { ours, unit = 'ns' } = result.case;
   const { peer, ratio, low, high } = summarize(result);
-  const [own, rival] = [ours, peer].map((name) => figure(bestOf(result.outcomes[name])));
+  const [own, rival] = [ours, peer].map((name) => figure(costOf(result.outcomes[name])));
   const spread = `(${low.toFixed(2)}–${high.toFixed(2)})`;
   return `**${ratio.toFixed(2)}** ${spread}: ${own} ${unit}, ${peer} ${rival}`;
 }
 
-function table({ version, results }: Run): string {
+function table({ runtime, results }: Run): string {
   const rows = [...group(results, (result) => result.case.name)].map(
     ([name, workloads]) => `| \`${name}\` | ${workloads.map(cell).join(' | ')} |`,
   );
-  return [version, ...rows, ''].join('\n');
+  return [runtime, ...rows, ''].join('\n');
 }
 
-function chart({ version, results }: Run): string {
+function chart({ runtime, results }: Run): string {
   const rows = results
     .filter((result) => /^(keys|features)\//.test(result.case.name))
     .map((result) => ({ name: result.case.name, workload: result.workload, ...summarize(result) }));
@@ -51,7 +46,7 @@ function chart({ version, results }: Run): string {
         labelAnchor: 'center',
         labelArrow: false,
       }),
-      Plot.text([`hotset on Node ${version}. Lines span the worst round to the best.`], {
+      Plot.text([`hotset on ${runtime}. Lines span the worst round to the best.`], {
         frameAnchor: 'top-left',
         facet: 'super',
         dy: -50,

@@ -1,144 +1,171 @@
 import { buildSync } from 'esbuild';
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { cpus } from 'node:os';
+import * as hotset from 'hotset';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { CASES, type Case } from './cases.js';
-import type { Job, Outcome } from './job.js';
-import { checkSameWork, format, summarize, type Result } from './results.js';
+import { Inputs } from './inputs.js';
+import type { Job } from './job.js';
+import { describeProcessor, describeRuntime } from './machine.js';
+import { overview } from './overview.js';
+import { race } from './race.js';
+import { checkSameWork, format, type Result, type Run } from './results.js';
+import { Runner } from './runner.js';
 import { loadWorkloads } from './workloads.js';
 
 const USAGE = `npm run bench -- [FILTER] [options]
 
 FILTER           a regular expression for the cases to run; "keys/" by default, "." for all
 --traces FOLDER  replay orm-busy.txt.gz and scarab.txt.gz from FOLDER, not seeded Zipf workloads
---rounds N       how many processes each contestant gets; 3 by default
+--quick          for tuning: the fewest laps, and only the peers that the ratio is taken to
+--laps N         how many laps of a workload make a pass; 5 by default
+--rounds N       how many processes each contestant gets, one after another; 1 by default
 --runtime PATH   the node or bun that runs the contestants; this node by default
 --json FILE      also write every figure to FILE
 
 Cases: ${CASES.map(({ name }) => name).join(', ')}`;
 
 /** Inside the package, so that the worker's import of 'hotset' finds the built library. */
-const SCRATCH = fileURLToPath(new URL('../reports/bench', import.meta.url));
-const WORKER = join(SCRATCH, 'worker.js');
+const REPORTS = fileURLToPath(new URL('../reports', import.meta.url));
+/** The ms of laps that a case gets on one workload, unless its fewest passes need more. */
+const BUDGET = 1500;
 
-/** A workload as a job refers to it. */
-type Input = Pick<Job, 'capacity' | 'idsFile'> & { name: string };
+interface Settings {
+  runtime: string;
+  worker: string;
+  rounds: number;
+  quick: boolean;
+}
 
 /** Makes plain JavaScript of the worker, so that every runtime runs the same code. */
-function buildWorker(): void {
+function buildWorker(folder: string): string {
+  const outfile = join(folder, 'worker.js');
   const entryPoints = [fileURLToPath(new URL('worker.ts', import.meta.url))];
   buildSync({
     entryPoints,
-    outfile: WORKER,
+    outfile,
     bundle: true,
     packages: 'external',
     format: 'esm',
     tsconfigRaw: '{}',
   });
+  return outfile;
 }
 
-function writeInputs(traces: string | undefined): Input[] {
-  return loadWorkloads(traces).map(({ name, capacity, ids }) => {
-    const idsFile = join(SCRATCH, `${name}.ids`);
-    writeFileSync(idsFile, ids);
-    return { name, capacity, idsFile };
-  });
+/** A folder for this run alone, which is removed when it ends. */
+function makeScratch(): string {
+  mkdirSync(REPORTS, { recursive: true });
+  const folder = mkdtempSync(join(REPORTS, 'bench-'));
+  process.on('exit', () => rmSync(folder, { recursive: true }));
+  process.on('SIGINT', () => process.exit(130));
+  return folder;
 }
 
-function showProgress(text: string): void {
-  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
-}
-
-/** Runs a job in a process of its own. Returns nothing if it runs out of time. */
-function runJob(runtime: string, job: Job, seconds: number): Outcome | undefined {
-  const timeout = seconds * 1000;
-  try {
-    const output = execFileSync(runtime, ['--expose-gc', WORKER, JSON.stringify(job)], { timeout });
-    return JSON.parse(output.toString()) as Outcome;
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ETIMEDOUT') return undefined;
-    throw error;
-  }
-}
-
-function runCase(
+async function runCase(
   entry: Case,
-  input: Input,
-  rounds: number,
-  runtime: string,
-  label: string,
-): Result {
-  const contestants = [entry.ours, ...entry.peers, ...(entry.yardsticks ?? [])];
-  const outcomes: Result['outcomes'] = Object.fromEntries(contestants.map((name) => [name, []]));
-  for (let round = 1; round <= rounds; round++) {
-    for (const contestant of contestants) {
-      showProgress(
-        `${label} ${entry.name} ${input.name}, round ${round} of ${rounds}: ${contestant}`,
-      );
-      const job: Job = {
-        ...input,
-        measure: entry.measure,
-        keys: entry.keys ?? 'integer',
-        contestant,
-      };
-      const outcome = contestant in outcomes ? runJob(runtime, job, entry.timeLimit) : undefined;
-      if (outcome) outcomes[contestant].push(outcome);
-      else Reflect.deleteProperty(outcomes, contestant);
-    }
-    // So that nobody always follows the same rival.
-    contestants.reverse();
+  input: Pick<Job, 'capacity' | 'idsFile' | 'stringsFile'>,
+  { runtime, worker, rounds, quick }: Settings,
+): Promise<Result['outcomes']> {
+  const { measure, keys, schedule } = entry;
+  const job = { ...input, measure, keys, lapLength: schedule.lapLength };
+  let names = [entry.ours, ...entry.peers, ...entry.others];
+  let outcomes: Result['outcomes'] = {};
+  for (let round = 0; round < rounds; round++) {
+    const runners = names.map((contestant) => new Runner(runtime, worker, { ...job, contestant }));
+    const latest = await race(runners, schedule, quick ? 0 : BUDGET).finally(() =>
+      Promise.all(runners.map((runner) => runner.stop())),
+    );
+    names = Object.keys(latest);
+    outcomes = Object.fromEntries(
+      names.map((name) => [name, [...(outcomes[name] ?? []), ...latest[name]]]),
+    );
   }
-  showProgress('');
-  return { case: entry, workload: input.name, outcomes };
+  return outcomes;
 }
 
-function main(): void {
+function parseCount(option: string, text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  if (!/^[1-9]\d*$/.test(text)) throw new Error(`${option} takes a count from 1`);
+  return Number(text);
+}
+
+/** A case as the options change it. */
+function adjust(entry: Case, quick: boolean, laps: number | undefined): Case {
+  const replays = entry.capacity === undefined;
+  const schedule = laps && replays ? { ...entry.schedule, laps } : entry.schedule;
+  return { ...entry, schedule, others: quick ? [] : entry.others };
+}
+
+function printOverview(results: Result[]): void {
+  const rows = overview(results);
+  if (rows.length > 0) console.log('Against the fastest peer: geometric mean, worst, and count');
+  for (const { work, mean, worst, count } of rows) {
+    const figures = [mean.toFixed(2), worst.toFixed(2), String(count)];
+    console.log(work.replaceAll('`', '').padEnd(56) + figures.map((f) => f.padStart(7)).join(''));
+  }
+}
+
+async function main(): Promise<void> {
   const text = { type: 'string' } as const;
+  const flag = { type: 'boolean' } as const;
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { traces: text, rounds: text, runtime: text, json: text, help: { type: 'boolean' } },
+    options: {
+      traces: text,
+      laps: text,
+      rounds: text,
+      runtime: text,
+      json: text,
+      quick: flag,
+      help: flag,
+    },
   });
   if (values.help) return console.log(USAGE);
-  const { runtime = process.execPath } = values;
-  const rounds = Number(values.rounds ?? 3);
-  if (!Number.isInteger(rounds) || rounds < 1) throw new Error('--rounds takes a count from 1');
+  const { runtime = process.execPath, quick = false } = values;
+  const rounds = parseCount('--rounds', values.rounds) ?? 1;
+  const laps = parseCount('--laps', values.laps);
   const filter = new RegExp(positionals.join('|') || 'keys/');
-  const cases = CASES.filter(({ name }) => filter.test(name));
+  const cases = CASES.filter(({ name }) => filter.test(name)).map((entry) =>
+    adjust(entry, quick, laps),
+  );
   if (cases.length === 0) throw new Error(`No case matches ${filter}.\n\n${USAGE}`);
 
-  mkdirSync(SCRATCH, { recursive: true });
-  buildWorker();
-  const inputs = writeInputs(values.traces);
-  const version = execFileSync(runtime, ['--version']).toString().trim();
-  console.log(
-    `Runtime ${version}, ${cpus()[0].model}. Best of ${rounds} rounds; lower is better.\n`,
-  );
+  const workloads = loadWorkloads(values.traces);
+  const scratch = makeScratch();
+  const inputs = new Inputs(scratch);
+  const settings = { runtime, worker: buildWorker(scratch), rounds, quick };
+  const run: Run = {
+    runtime: describeRuntime(runtime),
+    processor: describeProcessor(),
+    results: [],
+  };
+  console.log(`${run.runtime} on ${run.processor}. Lower is better.`);
+  console.log('The ratio leaves out those in brackets, which take fewer keys or promise less.\n');
 
-  const results: Result[] = [];
   for (const [i, entry] of cases.entries()) {
-    const { capacity } = entry;
-    for (const input of capacity === undefined ? inputs : [{ name: '', capacity }]) {
-      const label = `[${i + 1}/${cases.length}]`;
-      const result = runCase(entry, input, rounds, runtime, label);
+    const label = `[${i + 1}/${cases.length}]`;
+    if (entry.needs && !(entry.needs in hotset)) {
+      console.log(`${label} ${entry.name}: skipped, since the library has no ${entry.needs}\n`);
+      continue;
+    }
+    const requests = entry.schedule.laps * entry.schedule.lapLength;
+    for (const workload of entry.capacity === undefined ? workloads : [undefined]) {
+      const input = workload
+        ? { capacity: workload.capacity, ...inputs.filesFor(workload, requests, entry.keys) }
+        : { capacity: entry.capacity as number };
+      const outcomes = await runCase(entry, input, settings);
+      const result = { case: entry, workload: workload?.name ?? '', outcomes };
       checkSameWork(result);
       console.log(`${label} ${format(result)}`);
-      results.push(result);
-      if (values.json) writeFileSync(values.json, JSON.stringify({ version, results }));
+      run.results.push(result);
+      if (values.json) writeFileSync(values.json, JSON.stringify(run));
     }
   }
-  const byKey = results.filter((result) => result.case.name.startsWith('keys/'));
-  if (byKey.length === 0) return;
-  const product = byKey.reduce((total, result) => total * summarize(result).ratio, 1);
-  const mean = product ** (1 / byKey.length);
-  console.log(`Geometric mean over these kinds of key: ${mean.toFixed(2)}x the fastest peer`);
+  printOverview(run.results);
 }
 
-try {
-  main();
-} catch (error) {
-  console.error((error as Error).message);
+main().catch((error: Error) => {
+  console.error(error.message);
   process.exitCode = 1;
-}
+});

@@ -1,7 +1,7 @@
 import { SimpleCache } from 'hotset';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import type { Measure } from '../job.js';
+import type { Job, Lap, Measure } from '../job.js';
 import { bytesInUse, time } from './meters.js';
 
 type Cut = (start: number, end: number) => string;
@@ -50,20 +50,26 @@ const INTERNERS: Record<string, (text: string, bytes: Uint8Array, maxSize: numbe
   },
 };
 
-/** Every identifier of the TypeScript compiler, from an empty table. */
-export const interning: Measure = ({ contestant, capacity }) => {
+function cutAll(cut: Cut, bounds: Int32Array): number {
+  let characters = 0;
+  for (let i = 0; i < bounds.length; i += 2) characters += cut(bounds[i], bounds[i + 1]).length;
+  return characters;
+}
+
+/** Every identifier of the TypeScript compiler, through a new table for each lap or one for all. */
+function interning({ contestant, capacity }: Job, warm: boolean): Lap {
   const source = readSource();
   // A plain view, since a `Buffer`'s `subarray` is slower. Latin-1 keeps offsets those of bytes.
   const bytes = new Uint8Array(source);
   const text = source.toString('latin1');
   const bounds = identifiers(text);
-  return time(bounds.length / 2, () => {
-    const cut = INTERNERS[contestant](text, bytes, capacity);
-    let characters = 0;
-    for (let i = 0; i < bounds.length; i += 2) characters += cut(bounds[i], bounds[i + 1]).length;
-    return characters;
-  });
-};
+  const newTable = (): Cut => INTERNERS[contestant](text, bytes, capacity);
+  const kept = warm ? newTable() : undefined;
+  return () => time(bounds.length / 2, () => cutAll(kept ?? newTable(), bounds));
+}
+
+export const coldInterning: Measure = (job) => interning(job, false);
+export const warmInterning: Measure = (job) => interning(job, true);
 
 function tokenize(contestant: string, maxSize: number): string[] {
   const source = readSource();
@@ -77,5 +83,6 @@ function tokenize(contestant: string, maxSize: number): string[] {
 export const tokenMemory: Measure = async ({ contestant, capacity }) => {
   const before = await bytesInUse();
   const tokens = tokenize(contestant, capacity);
-  return { value: ((await bytesInUse()) - before) / 1e6, work: tokens.length };
+  const value = ((await bytesInUse()) - before) / 1e6;
+  return () => ({ value, work: tokens.length });
 };

@@ -1,21 +1,39 @@
-import type { Outcome } from '../job.js';
+import type { Job, Lap, Outcome } from '../job.js';
+import type { KeySource } from '../keys.js';
 
-const TIMED_PASSES = 2;
+/** Keys are fetched this many at a time, so that a fresh one is still in the processor's cache. */
+const STRETCH = 1000;
 
-/** Runs `pass` once to warm up, then gives the ns an operation of the better timed pass. */
-export async function time(
-  operations: number,
-  pass: () => number | Promise<number>,
-): Promise<Outcome> {
-  await pass();
-  let best = Infinity;
-  let work = 0;
-  for (let i = 0; i < TIMED_PASSES; i++) {
-    const start = performance.now();
-    work += await pass();
-    best = Math.min(best, performance.now() - start);
-  }
-  return { value: (best * 1e6) / operations, work };
+/** Gives the ns for each of the operations that `work` does. */
+export function time(operations: number, work: () => number): Outcome {
+  const start = performance.now();
+  const count = work();
+  return { work: count, value: ((performance.now() - start) * 1e6) / operations };
+}
+
+/** Laps over `ids`. Only `play`, which returns its hits, is timed: making the keys is not. */
+export function lapsOver<K>(
+  { lapLength }: Job,
+  ids: Int32Array,
+  keyOf: KeySource,
+  play: (keys: readonly K[]) => number | Promise<number>,
+): Lap {
+  const keys = Array.from({ length: STRETCH }, () => keyOf(ids[0]) as K);
+  const fetchKeys = (from: number): void => {
+    for (let i = 0; i < STRETCH; i++) keys[i] = keyOf(ids[(from + i) % ids.length]) as K;
+  };
+  return async (index) => {
+    let elapsed = 0;
+    let work = 0;
+    for (let done = 0; done < lapLength; done += STRETCH) {
+      fetchKeys(index * lapLength + done);
+      const start = performance.now();
+      const hits = play(keys);
+      work += typeof hits === 'number' ? hits : await hits;
+      elapsed += performance.now() - start;
+    }
+    return { value: (elapsed * 1e6) / lapLength, work };
+  };
 }
 
 /** The bytes in use on the heap and in array buffers, after full collections. */

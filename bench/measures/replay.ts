@@ -1,10 +1,9 @@
-import { createCache } from 'async-cache-dedupe';
 import { lru, PageCache, RecentDictionary, TimedTaskDictionary } from 'hotset';
 import { LRUCache } from 'lru-cache';
 import { create, LIFETIME, type Cache } from '../contestants.js';
 import type { Measure } from '../job.js';
-import { keysFor } from '../keys.js';
-import { time } from './meters.js';
+import { freshKeys, reusedKeys, scatter } from '../keys.js';
+import { lapsOver } from './meters.js';
 import { useWidely } from './wide-use.js';
 
 /** The work of most cases: get, and on a miss set. Returns the hits. */
@@ -29,10 +28,16 @@ function replayBuilt(cache: Cache, ids: readonly unknown[]): number {
 }
 
 export const getOrSet: Measure = (job, ids) => {
-  const keys = keysFor(job.keys, ids);
+  const keyOf = reusedKeys(job, ids);
   const cache = create(job.contestant, job.capacity);
   const loop = job.keys === 'built' ? replayBuilt : replay;
-  return time(keys.length, () => loop(cache, keys));
+  return lapsOver(job, ids, keyOf, (keys) => loop(cache, keys));
+};
+
+/** The same, with a new string for each request. */
+export const getOrSetFresh: Measure = (job, ids) => {
+  const cache = create(job.contestant, job.capacity);
+  return lapsOver(job, ids, freshKeys(job), (keys) => replay(cache, keys));
 };
 
 export const afterWideUse: Measure = (job, ids) => {
@@ -41,11 +46,13 @@ export const afterWideUse: Measure = (job, ids) => {
 };
 
 /** The workload folded onto as many keys as the cache holds. */
-export const hitsOnly: Measure = (job, ids) =>
-  getOrSet(
-    job,
-    ids.map((id) => id % job.capacity),
-  );
+export const hitsOnly: Measure = (job, ids) => {
+  const folded = ids.map((id) => id % job.capacity);
+  const keyOf = reusedKeys(job, folded);
+  const cache = create(job.contestant, job.capacity);
+  replay(cache, Array.from(new Set(folded), keyOf));
+  return lapsOver(job, folded, keyOf, (keys) => replay(cache, keys));
+};
 
 /** A loop over four times as many keys as the cache holds. */
 export const missesOnly: Measure = (job, ids) =>
@@ -56,7 +63,6 @@ export const missesOnly: Measure = (job, ids) =>
 
 /** `getOrCreate`, beside lru-cache's `memo` and the other peers' get and set. */
 export const getOrCreate: Measure = (job, ids) => {
-  const keys = keysFor(job.keys, ids) as number[];
   let misses = 0;
   const make = (): number => ++misses;
   let read: (key: number) => unknown;
@@ -70,7 +76,7 @@ export const getOrCreate: Measure = (job, ids) => {
     const cache = create(job.contestant, job.capacity);
     read = (key) => cache.get(key) ?? cache.set(key, make());
   }
-  return time(keys.length, () => {
+  return lapsOver<number>(job, ids, scatter, (keys) => {
     misses = 0;
     for (let i = 0; i < keys.length; i++) read(keys[i]);
     return keys.length - misses;
@@ -80,9 +86,8 @@ export const getOrCreate: Measure = (job, ids) => {
 /** `PageCache.fetch`, beside the peers' get and set. */
 export const pageFetch: Measure = (job, ids) => {
   if (job.contestant !== 'hotset') return getOrSet(job, ids);
-  const keys = keysFor(job.keys, ids);
   const pages = new PageCache(job.capacity);
-  return time(keys.length, () => {
+  return lapsOver<number>(job, ids, scatter, (keys) => {
     let hits = 0;
     for (let i = 0; i < keys.length; i++) if (pages.fetch(keys[i]) >= 0) hits++;
     return hits;
@@ -92,7 +97,10 @@ export const pageFetch: Measure = (job, ids) => {
 type Load = (key: number) => Promise<unknown>;
 
 /** Each makes a function that reads through a cache with a lifetime. */
-const LOADING: Record<string, (max: number, load: (key: number) => Promise<number>) => Load> = {
+const LOADING: Record<
+  string,
+  (max: number, load: (key: number) => Promise<number>) => Load | Promise<Load>
+> = {
   hotset(max, load) {
     const options = { maxSize: max, policy: lru, expectedDuration: LIFETIME };
     const cache = new TimedTaskDictionary<number, number>(options);
@@ -102,7 +110,8 @@ const LOADING: Record<string, (max: number, load: (key: number) => Promise<numbe
     const cache = new LRUCache<number, number>({ max, ttl: LIFETIME, fetchMethod: load });
     return (key) => cache.fetch(key);
   },
-  'async-cache-dedupe'(size, load) {
+  async 'async-cache-dedupe'(size, load) {
+    const { createCache } = await import('async-cache-dedupe');
     const storage = { type: 'memory', options: { size } } as const;
     const cache = createCache({ ttl: LIFETIME / 1000, storage }).define('read', load);
     return (key) => cache.read(key);
@@ -110,11 +119,10 @@ const LOADING: Record<string, (max: number, load: (key: number) => Promise<numbe
 };
 
 /** One awaited call after another. */
-export const awaitedLoad: Measure = (job, ids) => {
-  const keys = keysFor(job.keys, ids) as number[];
+export const awaitedLoad: Measure = async (job, ids) => {
   let misses = 0;
-  const read = LOADING[job.contestant](job.capacity, async () => ++misses);
-  return time(keys.length, async () => {
+  const read = await LOADING[job.contestant](job.capacity, async () => ++misses);
+  return lapsOver<number>(job, ids, scatter, async (keys) => {
     misses = 0;
     for (let i = 0; i < keys.length; i++) await read(keys[i]);
     return keys.length - misses;

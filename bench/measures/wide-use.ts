@@ -1,10 +1,18 @@
 import { CacheCollection, PageCache, TimedDictionary, TimedTaskDictionary } from 'hotset';
 import { LRUCache } from 'lru-cache';
 import { create, LIFETIME, type Cache } from '../contestants.js';
-import { keysFor } from '../keys.js';
+import { scatter } from '../keys.js';
 
 const CAPACITY = 500;
 const WEIGHED = { maxWeight: CAPACITY, weigh: () => 1, onRemoved: () => {} };
+
+// `join` gives flat strings, like those that come from a parser or a socket.
+const KEY_MAKERS: ((number: number) => unknown)[] = [
+  (number) => number,
+  (number) => ['user:', number].join(''),
+  (number) => ['/srv/application/public/assets', number.toString(16), 'thumbnail.png'].join('/'),
+  (number) => ({ number }),
+];
 
 /** The other forms of a library that a large program would also use. */
 function relatives(contestant: string): Cache[] {
@@ -25,9 +33,9 @@ function relatives(contestant: string): Cache[] {
 
 /** Runs a library's shared code with many caches and kinds of key, as a real program does. */
 export function useWidely(contestant: string): void {
-  const ids = Int32Array.from({ length: 20_000 }, (_, i) => (i % 3 ? i % 100 : i));
-  for (const kind of ['integer', 'short', 'path', 'object'] as const) {
-    const keys = keysFor(kind, ids);
+  for (const make of KEY_MAKERS) {
+    const distinct = Array.from({ length: 20_000 }, (_, id) => make(scatter(id)));
+    const keys = distinct.map((key, i) => (i % 3 ? distinct[i % 100] : key));
     for (const cache of [create(contestant, CAPACITY), ...relatives(contestant)]) {
       for (const key of keys) if (cache.get(key) === undefined) cache.set(key, key);
     }
