@@ -10,6 +10,8 @@ const LONGEST_LAP = 120_000;
 const PATIENCE = 20;
 /** A lap is cut short only after this many ms, which no hiccup of the machine explains. */
 const SHORTEST_LIMIT = 2000;
+/** A peer whose laps take fewer ms than this holds nobody up, however far behind it is. */
+const HARMLESS_LAP = 200;
 /** More passes than these change the best laps very little. */
 const MOST_PASSES = 10;
 
@@ -37,15 +39,18 @@ export async function race(
 
   async function takeTurns(index: number): Promise<Map<Runner, Outcome>> {
     const outcomes = new Map<Runner, Outcome>();
+    const slow = new Set<Runner>();
     for (const runner of order.filter((each) => running.has(each))) {
       const limit = runner === ours ? LONGEST_LAP : Math.max(SHORTEST_LIMIT, ourLongest * PATIENCE);
       const start = performance.now();
       const outcome = await runner.lap(index, warmUpLaps === 0 ? LONGEST_LAP : limit);
-      if (runner === ours) ourLongest = Math.max(ourLongest, performance.now() - start);
+      const elapsed = performance.now() - start;
+      if (runner === ours) ourLongest = Math.max(ourLongest, elapsed);
+      else if (elapsed > HARMLESS_LAP) slow.add(runner);
       if (outcome) outcomes.set(runner, outcome);
       else running.delete(runner);
     }
-    const behind = stragglers(outcomes).filter((runner) => runner !== ours);
+    const behind = stragglers(outcomes).filter((runner) => slow.has(runner));
     for (const runner of behind.filter((each) => warned.includes(each))) {
       running.delete(runner);
       outcomes.delete(runner);
