@@ -37,7 +37,7 @@ export interface Case {
 
 const ANY_KEY = ['lru-cache', 'mnemonist LRUMap', 'toad-cache LruMap', 'lru.min'];
 /** These keep their keys as property names, so they take no objects, and `1` is `'1'` to them. */
-const BY_NAME = ['mnemonist LRUCache', 'toad-cache LruObject', 'tiny-lru'];
+export const BY_NAME = ['mnemonist LRUCache', 'toad-cache LruObject', 'tiny-lru'];
 
 const REPLAY: Schedule = { laps: 5, lapLength: 80_000, warmUpLaps: 2, passes: 2 };
 const SLOW_REPLAY: Schedule = { ...REPLAY, lapLength: 30_000 };
