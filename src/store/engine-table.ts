@@ -1,26 +1,33 @@
-import { NO_SLOT } from '../support/slots.js';
+import { NO_SLOT, zeros } from '../support/slots.js';
 
 /** Under churn, a V8 `Map` with more than 2^23 entries tries to outgrow its limit and throws. */
 const MAP_LIMIT = 8_388_608;
+/** Leaves the high bits of a hash, which choose its counter. */
+const SHIFT = 23;
 
 /** Key to slot in the JS engine's own hash table: a `Map`, and a second when that one is full. */
 export class EngineTable {
   private readonly map: Map<unknown, number> = new Map();
+  /** The keys held, by the caller's hash. They spare most absent strings from being read whole. */
+  private readonly counts: Int32Array = zeros(Int32Array, 1 << (32 - SHIFT));
   private spill: Map<unknown, number> | undefined = undefined;
 
   constructor(private readonly mapLimit: number = MAP_LIMIT) {}
 
-  find(key: unknown): number {
+  find(key: unknown, hash: number): number {
+    if (this.counts[hash >>> SHIFT] === 0) return NO_SLOT;
     return this.map.get(key) ?? this.spill?.get(key) ?? NO_SLOT;
   }
 
   /** Adds a key that is absent. */
-  add(key: unknown, slot: number): void {
+  add(key: unknown, hash: number, slot: number): void {
+    this.counts[hash >>> SHIFT]++;
     (this.map.size < this.mapLimit ? this.map : (this.spill ??= new Map())).set(key, slot);
   }
 
   /** Removes a key that is present. */
-  remove(key: unknown): void {
+  remove(key: unknown, hash: number): void {
+    this.counts[hash >>> SHIFT]--;
     if (!this.map.delete(key)) this.spill?.delete(key);
   }
 }

@@ -22,11 +22,17 @@ function finish(hash: number): number {
   return product ^ (product >>> 16);
 }
 
-/** Hashes an integer of any size. It calls no helper, as Bun inlines calls only five deep. */
+/** A quick hash of an integer of any size, of which only the high bits are good. */
+export function spreadInteger(key: number): number {
+  return Math.imul(
+    ((key | 0) === key ? key : key ^ Math.imul(key / 2 ** 32, SCATTER)) ^ SEED,
+    GOLDEN,
+  );
+}
+
+/** Hashes an integer of any size. */
 export function hashInteger(key: number): number {
-  const low = key | 0;
-  const high = low === key ? 0 : Math.imul(key / 2 ** 32, SCATTER);
-  let hash = Math.imul(low ^ high ^ SEED, GOLDEN);
+  let hash = spreadInteger(key);
   hash = Math.imul(hash ^ (hash >>> 15), SCATTER);
   return hash ^ (hash >>> 16);
 }
@@ -75,10 +81,4 @@ export function hashString(text: string): number {
   let hash = SEED;
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), GOLDEN);
   return hashInteger(hash);
-}
-
-/** A quicker hash of an integer of any size, of which only the high bits are good. */
-export function spreadInteger(key: number): number {
-  const low = key | 0;
-  return Math.imul((low === key ? low : low ^ Math.imul(key / 2 ** 32, SCATTER)) ^ SEED, GOLDEN);
 }

@@ -1,63 +1,97 @@
 import { RecentDictionary } from 'hotset';
-import { describe, expect, it } from 'vitest';
-import { StringSampler } from '../../src/store/string-sampler.js';
-import { longestChain, validate } from '../support/validate.js';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { choosePlaces, FIRST_PLACES, sample } from '../../src/store/string-sampler.js';
+import { GOLDEN, SEED } from '../../src/support/hash.js';
+import { range, validated } from '../support/caches.js';
+import { engineOf, longestChain, validate } from '../support/validate.js';
 
 /** Strings of one length that differ from each other in one place each. */
 const marked = (count: number) =>
-  Array.from({ length: count }, (_, i) => 'x'.repeat(i) + 'y' + 'x'.repeat(count - i - 1));
+  range(count).map((i) => 'x'.repeat(i) + 'y' + 'x'.repeat(count - i - 1));
+const digits = (n: number, count: number) => `${n}`.padStart(count, '0');
+const indexOf = (cache: object) => engineOf(cache).store.index;
+const keysInMap = (cache: object): number => indexOf(cache).others?.map.size ?? 0;
 
-const keysInMap = (cache: object): number => (cache as any).store.index.others.map.size;
+/** The places chosen for keys of one length, all counted from the start. */
+function placesFor(keys: string[]) {
+  return choosePlaces(keys)
+    ?.map((place) => (place < 0 ? place + keys[0].length : place))
+    .sort((a, b) => a - b);
+}
 
-describe('StringSampler', () => {
-  it('knows a string by its length alone at first', () => {
-    const sampler = new StringSampler();
-    expect(sampler.sample('abc')).toBe(sampler.sample('xyz'));
-    expect(sampler.sample('abc')).not.toBe(sampler.sample('abcd'));
+describe('sample', () => {
+  it('goes by the length and the characters at its places, from either end', () => {
+    const hash = (key: string) => sample(key, [0, -2]);
+    expect(hash('a--b-')).toBe(hash('a++b+'));
+    expect(new Set(['a--b-', 'c--b-', 'a--c-', 'b--a-', 'a---b-'].map(hash)).size).toBe(5);
   });
 
-  it('learns the last place where two keys differ, and no other', () => {
-    const sampler = new StringSampler();
-    expect(sampler.learn('a1-b1.png', 'a2-b2.png')).toBe(true);
-    expect(sampler.sample('a1-b1.png')).not.toBe(sampler.sample('a1-b2.png'));
-    expect(sampler.sample('a1-b1.png')).toBe(sampler.sample('zzzz1zzzz'));
+  it('reads nothing outside a key', () => {
+    const read = vi.spyOn(String.prototype, 'charCodeAt');
+    sample('ab', [2, -3, 1, -2]);
+    const indices = read.mock.calls.flat();
+    read.mockRestore();
+    expect(indices).toEqual([1, 0]);
+  });
+});
+
+describe('choosePlaces', () => {
+  it('takes the places that differ, and no others', () => {
+    const keys = range(100).map((n) => `${'x'.repeat(70)}${digits(n, 2)}${'x'.repeat(78)}`);
+    expect(placesFor(keys)).toEqual([70, 71]);
   });
 
-  it('reads the first character of a key that is too short for a place', () => {
-    const sampler = new StringSampler();
-    sampler.learn('1-tail', '2-tail');
-    expect(sampler.sample('ab')).toBe(sampler.sample('az'));
-    expect(sampler.sample('ab')).not.toBe(sampler.sample('zb'));
-    expect(sampler.sample('')).toBe(0);
+  it('prefers one telling place to several weak ones', () => {
+    const keys = range(32).map((n) => `${n.toString(2).padStart(5, '0')}${n.toString(32)}---`);
+    expect(placesFor(keys)).toEqual([5]);
   });
 
-  it.each([
-    [31, 0],
-    [32, 1],
-    [320, 10],
-    [100_000, 128],
-  ])('after %i lookups puts up with %i clashes', (lookups, expected) => {
-    const sampler = new StringSampler();
-    for (let i = 0; i < lookups; i++) sampler.sample('a');
-    let clashes = 0;
-    while (clashes < 1000 && !sampler.learn('a', 'b')) clashes++;
-    expect(clashes).toBe(expected);
+  it('counts from the end at which keys of different lengths agree', () => {
+    const keys = (keyOf: (letter: string, tail: string) => string) =>
+      range(40).map((n) => keyOf((n % 10).toString(), 'x'.repeat(4 + Math.floor(n / 10))));
+    expect(choosePlaces(keys((letter, tail) => `--${letter}${tail}`))).toEqual([2]);
+    expect(choosePlaces(keys((letter, tail) => `${tail}${letter}--`))).toEqual([-3]);
   });
 
-  it('owes nothing once it has learned', () => {
-    const sampler = new StringSampler();
-    sampler.learn('a', 'b');
-    for (let i = 0; i < 32; i++) sampler.sample('a');
-    expect(sampler.learn('aa', 'ba')).toBe(false);
+  it('takes none where lengths are enough, or there are no strings', () => {
+    expect(choosePlaces(['a', 'aa', 'aaa'])).toEqual([]);
+    expect(choosePlaces([undefined, 1, 1, {}])).toEqual([]);
   });
 
-  it('gives up past sixteen places', () => {
-    const sampler = new StringSampler();
-    for (const key of marked(17)) {
-      expect(sampler.isUseful).toBe(true);
-      sampler.learn(key, 'x'.repeat(17));
-    }
-    expect(sampler.isUseful).toBe(false);
+  it('puts up with a few clashes', () => {
+    const keys = range(30).map((n) => `${n.toString(32)}-`);
+    expect(placesFor([...keys, '0+'])).toEqual([0]);
+    expect(placesFor([...keys, '0+', '1+', '2+', '3+', '4+', '5+'])).toEqual([0, 1]);
+  });
+
+  it('stops at eight, and gives up if those leave most keys clashing', () => {
+    expect(choosePlaces(marked(16))).toHaveLength(8);
+    expect(choosePlaces(marked(200))).toBeUndefined();
+  });
+
+  it('reaches 512 characters from either end', () => {
+    const keys = (before: number, after: number) =>
+      range(10).map((n) => `${'x'.repeat(before)}${n}${'x'.repeat(after)}`);
+    expect(choosePlaces(keys(511, 600))).toEqual([511]);
+    expect(choosePlaces(keys(600, 511))).toEqual([-512]);
+    expect(choosePlaces(keys(512, 512))).toBeUndefined();
+  });
+
+  it('sees the clashes among many keys in a small part of them', () => {
+    const keys = range(100_000).map((n) => `user:${digits(n, 5)}`);
+    let reads = 0;
+    const counted = new Proxy(keys, {
+      get: (_, name: any) => (name === 'length' || reads++, keys[name]),
+    });
+    expect(placesFor(counted)).toEqual([5, 6, 7, 8, 9]);
+    expect(reads).toBeLessThan(8000);
+  });
+
+  it('hashes whole strings where a Map of them would be large enough to stall', () => {
+    const keys = marked(200);
+    const places = choosePlaces(range(262_145).map((n) => keys[n % 200]))!;
+    expect(new Set(keys.map((key) => sample(key, places))).size).toBe(200);
+    expect(choosePlaces(range(262_144).map((n) => keys[n % 200]))).toBeUndefined();
   });
 });
 
@@ -67,38 +101,105 @@ describe('a cache of strings', () => {
     ['at the start', (i: number) => `${i}:${'x'.repeat(200)}`],
     ['in the middle', (i: number) => `/srv/public/assets/${i}/thumbnail.png`],
   ])('keeps keys that differ %s in short chains of its own', (_, keyOf) => {
-    const cache = new RecentDictionary<string, number>(5000);
-    for (let i = 0; i < 5000; i++) cache.set(keyOf(i), i);
-    for (let i = 0; i < 5000; i++) expect(cache.get(keyOf(i))).toBe(i);
+    const cache = validated(new RecentDictionary<string, number>(5000));
+    for (const i of range(5000)) cache.set(keyOf(i), i);
+    expect(range(5000).map((i) => cache.get(keyOf(i)))).toEqual(range(5000));
     expect(keysInMap(cache)).toBe(0);
     expect(longestChain(cache)).toBeLessThan(12);
-    validate(cache);
   });
 
-  it('moves keys that differ everywhere to a Map, losing neither entries nor order', () => {
+  it('moves keys that differ everywhere to a Map, and comes back when they have gone', () => {
     const keys = [7, undefined, {}, '', ...marked(200)];
-    const cache = new RecentDictionary<unknown, number>(1000);
+    const cache = validated(new RecentDictionary<unknown, number>(300));
     keys.forEach((key, i) => {
       cache.set(key, i);
       validate(cache);
     });
     expect([...cache]).toEqual(keys.map((key, i) => [key, i]).reverse());
     expect(keysInMap(cache)).toBe(keys.length - 1);
+    for (const n of range(5000)) cache.set(`user:${n}`, n);
+    expect(keysInMap(cache)).toBe(0);
+  });
+
+  it('learns from hits alone, and waits four times as long for each lesson', () => {
+    const cache = new RecentDictionary<string, number>(10);
+    const index = indexOf(cache);
+    cache.set('a.png', 1);
+    cache.set('b.png', 2);
+    for (let clashes = 1; clashes <= 64; clashes++) cache.get('a.png');
+    expect(index.places).toBe(FIRST_PLACES);
+    expect(cache.get('a.png')).toBe(1);
+    expect([index.places, index.patience, index.clashes]).toEqual([[-5], 256, 0]);
+  });
+
+  it('never waits for more than about a million clashes, and rehashes only for a change', () => {
+    const cache = new RecentDictionary<string, number>(10);
+    const index = indexOf(cache);
+    cache.set('a', 1);
+    cache.set('b', 2);
+    const remove = vi.spyOn(index, 'remove');
+    for (const lesson of range(10)) {
+      index.clashes = index.patience + 1;
+      expect(cache.get('a'), `lesson ${lesson}`).toBe(1);
+    }
+    expect([index.patience, remove.mock.calls.length]).toEqual([2 ** 20, 2]);
+  });
+
+  it('does not learn from keys that are not strings', () => {
+    const cache = new RecentDictionary<unknown, number>(10);
+    for (const n of range(100)) cache.set({}, n);
+    expect(indexOf(cache).clashes).toBe(0);
   });
 
   it('tells apart two strings, and an integer, that share a hash', () => {
-    const cache = new RecentDictionary<unknown, string>(10);
-    cache.set(2 << 16, 'integer');
-    cache.set('aa', 'first');
-    // Earns the credit that lets the next clash pass without learning.
-    for (let i = 0; i < 1000; i++) cache.get('aa');
-    cache.set('bb', 'second');
+    const cache = validated(new RecentDictionary<unknown, string>(10));
+    const last = Math.imul(SEED ^ (3 << 16) ^ 'z'.charCodeAt(0), GOLDEN);
+    const keys = [last ^ 'y'.charCodeAt(0) ^ SEED, 'ayz', 'byz'];
+    for (const key of keys) cache.set(key, `${key}`);
     expect(longestChain(cache)).toBe(3);
-    expect([2 << 16, 'aa', 'bb', 'cc'].map((key) => cache.get(key))).toEqual([
-      'integer',
-      'first',
-      'second',
-      undefined,
-    ]);
+    expect([...keys, 'cyz'].map((key) => cache.get(key))).toEqual([...keys.map(String), undefined]);
+  });
+
+  it('finds, replaces and deletes every key while it is rehashing them', () => {
+    const count = 5000;
+    const cache = validated(new RecentDictionary<string, number>(count * 2));
+    const index = indexOf(cache);
+    for (const n of range(count)) cache.set(`user:${n}`, n);
+    let steps = 0;
+    for (let n = 0; steps < 6; n++) {
+      cache.set(`tenant:${digits(n, 4)}:settings`, n);
+      if (index.unmoved === 0) continue;
+      steps++;
+      validate(cache);
+      expect([cache.get(`user:${steps}`), cache.delete(`user:${count - steps}`)]).toEqual([
+        steps,
+        true,
+      ]);
+    }
+    expect(cache.size).toBe(new Set(cache.keys()).size);
+  });
+
+  it.each<[string, (n: number) => string]>([
+    ['a longer pattern', (n) => `tenant:${n % 7}:user:${n}:profile:settings`],
+    ['no pattern', (n) => marked(60)[n % 60] + marked(60)[Math.floor(n / 60)]],
+  ])('does little work in any one call when its keys change to %s', (_, keyOf) => {
+    const count = 40_000;
+    const cache = new RecentDictionary<string, number>(count);
+    const index = indexOf(cache);
+    for (const n of range(count)) cache.set(`user:${n}`, n);
+    // A lesson comes as early as it can.
+    index.patience = 64;
+    const { remove } = index;
+    let [moved, most, total] = [0, 0, 0];
+    index.remove = (slot: number) => (moved++, remove.call(index, slot));
+    onTestFinished(() => validate(cache));
+    for (const n of range(3000)) {
+      moved = 0;
+      cache.set(keyOf(n), n);
+      most = Math.max(most, moved);
+      total += moved;
+    }
+    expect(total).toBeGreaterThan(count);
+    expect(most).toBe(512 + 1);
   });
 });

@@ -4,7 +4,7 @@
 import { ENGINE } from '../../src/caches/engine.js';
 
 const MAX_CHAIN = 16;
-const OVERFLOWED = -2;
+const UNCHAINED = -1;
 
 /** The engine behind a public cache. */
 export function engineOf(cache: object): any {
@@ -67,9 +67,9 @@ function chainsOf({ buckets, nodes, keys, shift }: any): number[][] {
 /** Looks a key up without starting a lesson, or taking one further. */
 function findQuietly(index: any, key: unknown): number {
   if (typeof key !== 'string') return index.find(key);
-  const { clashes, places, formerPlaces, lastUnmoved } = index;
+  const { clashes, places, formerPlaces, unmoved } = index;
   let slot = index.findString(key, places);
-  if (slot === 0 && lastUnmoved > 0) slot = index.findString(key, formerPlaces);
+  if (slot === 0 && unmoved > 0) slot = index.findString(key, formerPlaces);
   index.clashes = clashes;
   return slot;
 }
@@ -87,11 +87,11 @@ function validateIndex(index: any): Set<number> {
     check(chain.length <= MAX_CHAIN, 'a chain is too long', chain.length);
     chain.forEach(found);
   }
-  const overflows: number[] = [...(index.overflows ?? [])];
+  const overflows: number[] = [...(index.others?.counts ?? [])];
   for (const [key, slot] of [...(index.others?.map ?? []), ...(index.others?.spill ?? [])]) {
     check(Object.is(index.keyAt(slot), key), "the engine's table has a stale key", slot);
-    check(index.nodes[slot * 2 + 1] < 0, "an engine's key is marked as chained", slot);
-    if (index.nodes[slot * 2 + 1] === OVERFLOWED) overflows[index.runOf(index.nodes[slot * 2])]--;
+    check(index.nodes[slot * 2 + 1] === UNCHAINED, "an engine's key is marked as chained", slot);
+    overflows[index.nodes[slot * 2] >>> 23]--;
     found(slot);
   }
   check(
@@ -145,13 +145,9 @@ function validateWeights({ bySlot, total, max, weighty }: any, held: Set<number>
   check(total <= max, 'the total weight is over the limit', total);
 }
 
-function validateNotices({ queue, posted, delivered }: any): void {
+function validateNotices({ queue, allowance }: any): void {
   // Inside a callback some are still waiting; at any other time none may be.
-  check(delivered > 0 || posted === 0, 'a notice was never delivered');
-  for (let i = 0; i < queue.length; i++) {
-    const isWaiting = i >= delivered && i < posted;
-    check(isWaiting || queue[i] === undefined, 'a delivered notice is still referred to', i);
-  }
+  check(allowance < Infinity || queue.length === 0, 'a notice was never delivered');
 }
 
 function validateDeadlines(deadlines: any, held: Set<number>): void {
