@@ -1,4 +1,3 @@
-import { shieldFromProxies } from '../support/proxies.js';
 import { grownList } from '../support/slots.js';
 
 /**
@@ -20,7 +19,6 @@ export class TwoWayTable<T> {
     this.values = grownList([], size);
     this.hashes = new Int32Array(size);
     this.taken = new Uint8Array(size);
-    shieldFromProxies(this);
   }
 
   home(hash: number): number {
@@ -59,23 +57,21 @@ export class TwoWayTable<T> {
     this.write(home, value, hash);
   }
 
-  /** A table of `size` with the same values. Only a size that is no multiple can lose any. */
-  resized(size: number): TwoWayTable<T> {
-    const table = new TwoWayTable<T>(size);
-    for (let place = 0; place < this.size; place++) {
-      if (this.taken[place] === 0) continue;
-      const hash = this.hashes[place];
-      const home = table.home(hash);
+  /** Fills an empty table from a smaller one. Only a size that is no multiple can lose a value. */
+  copyFrom(old: TwoWayTable<T>): void {
+    for (let place = 0; place < old.size; place++) {
+      if (old.taken[place] === 0) continue;
+      const hash = old.hashes[place];
+      const home = this.home(hash);
       // Each keeps its way, first or second, so that doubling brings no two together.
-      const [own, other] = this.isAtHome(place)
-        ? [home, table.after(home)]
-        : [table.after(home), home];
-      const target = table.taken[own] === 0 ? own : other;
-      if (table.taken[target] === 1) continue;
-      table.claim(target);
-      table.write(target, this.values[place] as T, hash);
+      const [own, other] = old.isAtHome(place)
+        ? [home, this.after(home)]
+        : [this.after(home), home];
+      const target = this.taken[own] === 0 ? own : other;
+      if (this.taken[target] === 1) continue;
+      this.claim(target);
+      this.write(target, old.values[place] as T, hash);
     }
-    return table;
   }
 
   private isAtHome(place: number): boolean {

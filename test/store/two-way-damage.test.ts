@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { box, boxCache, feed } from '../interning/boxes.js';
+import { engineOf } from '../support/validate.js';
 
 describe("SimpleCache's debugCheck", () => {
   it.each<[string, (table: any) => unknown]>([
@@ -10,7 +11,7 @@ describe("SimpleCache's debugCheck", () => {
   ])('throws when %s', (fault, damage) => {
     const cache = feed(boxCache(), 'a5 b5');
     cache.debugCheck();
-    damage((cache as any).table);
+    damage(engineOf(cache).table);
     expect(() => cache.debugCheck()).toThrow(new Error(`SimpleCache is broken: ${fault}`));
   });
 });
