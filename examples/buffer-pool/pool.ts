@@ -15,7 +15,8 @@ export class BufferPool {
   private readonly dirty: Uint8Array;
 
   constructor(path: string, capacity: number) {
-    this.pages = new PageCache({ capacity, onEvicted: (id, index) => this.writeBack(id, index) });
+    // If a write fails, the page stays in its frame, still dirty, and the caller gets the error.
+    this.pages = new PageCache({ capacity, writeBack: (id, index) => this.writeBack(id, index) });
     this.frames = Buffer.alloc(capacity * PAGE_SIZE);
     this.dirty = new Uint8Array(capacity);
     this.file = openSync(path, constants.O_RDWR | constants.O_CREAT);

@@ -174,7 +174,7 @@ describe("PageCache's arguments", () => {
     [
       { capacity: 1, onRemoved: 1 },
       new TypeError(
-        'A name in options must be one of capacity, invalidId, policy, onEvicted; got "onRemoved"',
+        'A name in options must be one of capacity, invalidId, policy, onEvicted, writeBack; got "onRemoved"',
       ),
     ],
   ])('refuses to be made from %j', (argument, error) => {

@@ -1,8 +1,13 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { BufferPool, PAGE_SIZE } from '../../examples/buffer-pool/pool.js';
 import { runExample, scratchFolder } from './run-example.js';
+
+vi.mock('node:fs', async (original) => {
+  const fs = await original<typeof import('node:fs')>();
+  return { ...fs, writeSync: vi.fn(fs.writeSync) };
+});
 
 function open(capacity: number) {
   const path = join(scratchFolder(), 'pages.db');
@@ -54,4 +59,16 @@ it('loses no money in 20,000 transfers', () => {
   expect(runExample('buffer-pool/main.ts').stdout).toContain(
     'opened with 256000; the file holds 256000.',
   );
+});
+
+it('keeps a change whose write fails, and saves it later', () => {
+  const { pool, onDisk } = open(1);
+  pool.update(0, (page) => page.fill(9));
+  vi.mocked(writeSync).mockImplementationOnce(() => {
+    throw new Error('The disk is full');
+  });
+  expect(() => pool.read(1, firstByte)).toThrow('The disk is full');
+  expect(pool.read(0, firstByte)).toBe(9);
+  pool.read(1, firstByte);
+  expect(onDisk(0)).toBe(9);
 });

@@ -13,15 +13,17 @@ export function engineOf(cache: object): any {
 
 /** Throws unless every part of a keyed cache or a `PageCache` agrees with every other. */
 export function validate(cache: object): void {
-  const { store, lifetimes, pinCount } = engineOf(cache);
+  const engine = engineOf(cache);
+  const { store, lifetimes, pinCount, parked } = engine;
   const held = validateIndex(store.index);
   validateSlots(store, held);
-  validateRanking(store.evictor, held);
+  validateRanking(parked ? engine : store.evictor, held);
   if (store.weights) validateWeights(store.weights, held);
   if (store.notices) validateNotices(store.notices);
   if (lifetimes) validateDeadlines(lifetimes.deadlines, held);
   if (lifetimes) validateListeners(lifetimes, held);
   if (pinCount !== undefined) validatePins(pinCount, store.values, held);
+  if (parked) validateParked(engine, held);
 }
 
 /** The most keys that one lookup may have to pass in the library's own hash table. */
@@ -194,4 +196,13 @@ function validatePins(pinCount: number, pins: number[], held: Set<number>): void
     sum += pins[slot];
   }
   check(sum === pinCount, 'the count of pins is wrong', `${pinCount}, ${sum}`);
+}
+
+function validateParked({ parked, store, leaving }: any, held: Set<number>): void {
+  const slots: number[] = [...parked.slots()];
+  check(slots.length === parked.size, 'the count of parked pages is wrong', parked.size);
+  const marked = [...held].filter((slot) => parked.has(slot));
+  check(marked.length === parked.size, 'a page is wrongly marked as parked');
+  const first = slots.find((slot) => store.values[slot] === 0 && !leaving.includes(slot)) ?? 0;
+  check(parked.firstReady === first, 'the wrong parked page would leave first', first);
 }

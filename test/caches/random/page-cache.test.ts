@@ -153,9 +153,10 @@ describe.each(POLICIES)('PageCache under %s', { timeout: RUNS_TIMEOUT }, (_, pol
   const steps = fc.array(step, { minLength: 1, maxLength: 200, size: 'max' });
 
   it.each([
-    ['a few pages', 1, 5, 30],
-    ['pages that cross a growth', 17, 20, 10],
-  ])('does as its model does, with %s', (_, min, max, count) => {
+    ['a few pages', 1, 5, 0, 30],
+    ['pages that cross a growth', 17, 20, 0, 10],
+    ['most pages pinned', 12, 14, 10, 15],
+  ])('does as its model does, with %s', (_, min, max, pinned, count) => {
     const property = fc.property(
       fc.integer({ min, max }),
       fc.boolean(),
@@ -163,6 +164,7 @@ describe.each(POLICIES)('PageCache under %s', { timeout: RUNS_TIMEOUT }, (_, pol
       (capacity, listens, steps) => {
         const comparison = new PageComparison(policy, capacity, listens);
         for (let n = 0; n < min - 2; n++) comparison.take('fetch', n);
+        for (let n = 0; n < pinned; n++) comparison.take('pin', n);
         for (const [action, n] of steps) comparison.take(action, n);
       },
     );
