@@ -20,7 +20,14 @@ it('brings no other package', () => {
   expect(names.filter((name) => !name.startsWith('.'))).toEqual(['hotset']);
 });
 
-it('ships the build, the licence and the README, and nothing else', () => {
+it('ships the build, the licence, the manual and its examples, and nothing else', () => {
   const names = readdirSync(join(consumer, 'node_modules/hotset'));
-  expect(names.sort()).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
+  expect(names.sort()).toEqual([
+    'LICENSE',
+    'README.md',
+    'dist',
+    'docs',
+    'examples',
+    'package.json',
+  ]);
 });

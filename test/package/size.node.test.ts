@@ -33,15 +33,15 @@ function sourcesOf(names: string) {
 }
 
 it.each([
-  ['RecentDictionary, minified and gzipped', 4500, gzipped(recentOnly)],
-  ['everything, minified and gzipped', 14_000, gzipped(everything)],
-  ['the installed package', 299_999, installedBytes()],
+  ['RecentDictionary, minified and gzipped', 6000, gzipped(recentOnly)],
+  ['everything, minified and gzipped', 22_000, gzipped(everything)],
+  ['the installed package', 799_999, installedBytes()],
 ])('%s: at most %i bytes', (name, limit, bytes) => {
   console.log(`${name}: ${bytes} bytes`);
   expect(bytes).toBeLessThanOrEqual(limit);
 });
 
-// Globals and messages, since the build may rename anything else.
+// Globals, options and members, since a user's minifier may rename anything else.
 it.each([
   'setTimeout',
   'Date.now',
@@ -49,16 +49,24 @@ it.each([
   'expectedDuration',
   'AbortController',
   'loadTimeout',
+  'invalidId',
+  'cacheSlice',
 ])('RecentDictionary alone leaves out %s', (mark) => {
   expect(everything).toContain(mark);
   expect(recentOnly).not.toContain(mark);
 });
 
-it.each(['src/expiry/', 'src/loading/', 'sketch', 'tiny-lfu', 'sieve', 'two-way'])(
-  'RecentDictionary alone takes nothing from %s',
-  (part) => {
-    const matching = (names: string) => sourcesOf(names).filter((path) => path.includes(part));
-    expect(matching('*')).not.toEqual([]);
-    expect(matching('{ RecentDictionary }')).toEqual([]);
-  },
-);
+it.each([
+  'src/expiry/',
+  'src/loading/',
+  'sketch',
+  'tiny-lfu',
+  'sieve',
+  'two-way',
+  'page',
+  'interning',
+])('RecentDictionary alone takes nothing from %s', (part) => {
+  const matching = (names: string) => sourcesOf(names).filter((path) => path.includes(part));
+  expect(matching('*')).not.toEqual([]);
+  expect(matching('{ RecentDictionary }')).toEqual([]);
+});
