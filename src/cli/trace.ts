@@ -1,8 +1,13 @@
+import { grown } from '../support/slots.js';
+
 /** A sequence of requests, with the keys numbered from 0 in order of first appearance. */
 export interface Trace {
   name: string;
   requests: Int32Array;
   keyCount: number;
+  /** For each request, if the log gives them. */
+  weights?: Float64Array;
+  costs?: Float64Array;
 }
 
 const FIRST_LENGTH = 1024;
@@ -16,14 +21,16 @@ export class TraceBuilder {
   /** How many requests were added. */
   length: number = 0;
   private requests: Int32Array = new Int32Array(FIRST_LENGTH);
+  private weights: Float64Array | undefined;
+  private costs: Float64Array | undefined;
   private keyCount: number = 0;
   /** Two integers for each key. */
   private fingerprints: Int32Array = new Int32Array(FIRST_LENGTH);
   /** Open addressing, at most half full. A cell holds a key's number plus one. */
   private cells: Int32Array = new Int32Array(FIRST_LENGTH);
 
-  /** Adds a request for `key`. */
-  add(key: string): void {
+  /** Adds a request for `key`. Either every request has a weight or none has, and so for costs. */
+  add(key: string, weight?: number, cost?: number): void {
     let low = key.length;
     let high = ~key.length;
     for (let i = 0; i < key.length; i++) {
@@ -32,13 +39,26 @@ export class TraceBuilder {
       high = Math.imul(high + low, 0x85ebca6b);
       high ^= high >>> 13;
     }
-    if (this.length === this.requests.length) this.requests = doubled(this.requests);
+    if (this.length === this.requests.length) {
+      this.requests = doubled(this.requests);
+      this.weights &&= doubled(this.weights);
+      this.costs &&= doubled(this.costs);
+    }
+    if (weight !== undefined)
+      (this.weights ??= new Float64Array(FIRST_LENGTH))[this.length] = weight;
+    if (cost !== undefined) (this.costs ??= new Float64Array(FIRST_LENGTH))[this.length] = cost;
     this.requests[this.length++] = this.numberOf(low, high);
   }
 
   /** The requests so far. */
   build(name: string): Trace {
-    return { name, requests: this.requests.subarray(0, this.length), keyCount: this.keyCount };
+    return {
+      name,
+      requests: this.requests.subarray(0, this.length),
+      keyCount: this.keyCount,
+      weights: this.weights?.subarray(0, this.length),
+      costs: this.costs?.subarray(0, this.length),
+    };
   }
 
   private numberOf(low: number, high: number): number {
@@ -72,8 +92,6 @@ export class TraceBuilder {
   }
 }
 
-function doubled(array: Int32Array): Int32Array {
-  const copy = new Int32Array(array.length * 2);
-  copy.set(array);
-  return copy;
+function doubled<T extends Int32Array | Float64Array>(array: T): T {
+  return grown(array, array.length * 2);
 }

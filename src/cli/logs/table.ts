@@ -1,0 +1,112 @@
+import { folded, isNumber } from './fields.js';
+import type { Cells, Choices, Format } from './format.js';
+import {
+  likelySplits,
+  MAX_TITLE_ROWS,
+  NO_SEPARATOR,
+  rowReader,
+  type SampleRow,
+  type Split,
+  splitBy,
+} from './separator.js';
+
+const FORMAT_NAMES = new Map([
+  [',', 'CSV with commas'],
+  [';', 'CSV with semicolons'],
+  ['\t', 'CSV with tabs'],
+  [' ', 'fields between spaces'],
+  [NO_SEPARATOR, 'CSV of one column'],
+]);
+
+/** Excel's way to name the separator. Saved again, the line may gain quotes and empty cells. */
+const SEPARATOR_LINE = /^\s*"?sep=(.)"?[,;\t| ]*$/i;
+/** A single column has no neighbour to show that its first line is a header. These words do. */
+const KEY_HEADER = /^(cache[ _-]?)?(keys?|id|url|uri|path|target)$/i;
+
+/** Recognises CSV, or fields between spaces, with or without a header and a title above it. */
+export function table(head: readonly string[], choices: Choices): Format | undefined {
+  const firstLine = head.findIndex((line) => line.trim() !== '') + 1;
+  const declared = SEPARATOR_LINE.exec(head[firstLine - 1])?.[1];
+  const lines = declared ? head.map((line, index) => (index < firstLine ? '' : line)) : head;
+  const separator = choices.separator ?? declared;
+  const splits = separator ? [splitBy(separator, lines)] : likelySplits(lines);
+  const column = splitBy(NO_SEPARATOR, lines);
+  const start = declared ? firstLine : 0;
+
+  const names = [choices.key, choices.weight, choices.cost].flatMap((choice) =>
+    choice === undefined || isNumber(choice) ? [] : [folded(choice)],
+  );
+  for (const split of separator ? splits : [...splits, column]) {
+    const header = namedHeader(split, names);
+    if (header) return tableFormat(split, header, start);
+  }
+  if (splits[0]?.width > 0) return tableFormat(splits[0], guessHeader(splits[0]), start);
+  const [first, ...rest] = column.rows.map(({ cells }) => cells[0]);
+  const isHeader = rest.length > 0 && KEY_HEADER.test(first) && !rest.includes(first);
+  return isHeader ? tableFormat(column, column.rows[0], start) : undefined;
+}
+
+/** The first row that has all the names, and is as wide as a title is not. */
+function namedHeader({ rows, width }: Split, names: readonly string[]): SampleRow | undefined {
+  if (names.length === 0) return undefined;
+  const found = rows
+    .slice(0, MAX_TITLE_ROWS + 1)
+    .filter(({ cells }) => names.every((name) => cells.some((cell) => folded(cell) === name)));
+  return found.find(({ cells }) => cells.length === width) ?? found[0];
+}
+
+/** The row above the first that looks like data: one of its cells has a like in its column. */
+function guessHeader(split: Split): SampleRow | undefined {
+  const rows = split.rows.filter((row) => isFull(row, split.width));
+  const shapes = rows.map(({ cells }) => cells.map((cell) => cell.replace(/\d+/g, '0')));
+  const isData = (shape: string[], index: number): boolean =>
+    shapes
+      .slice(index + 1)
+      .some(
+        (other, gap) =>
+          !isSame(rows[index].cells, rows[index + 1 + gap].cells) &&
+          shape.some((cell, column) => cell !== '' && cell === other[column]),
+      ) || shape.every((cell) => cell.startsWith('0'));
+  const firstData = shapes.slice(0, MAX_TITLE_ROWS + 2).findIndex(isData);
+  return firstData < 0 ? rows[0] : rows[firstData - 1];
+}
+
+/** A title is narrower than the table, or is padded with empty cells. */
+function isFull({ cells }: SampleRow, width: number): boolean {
+  const filledCells = cells.filter((cell) => cell !== '').length;
+  return cells.length >= width - 1 && filledCells >= Math.min(width, 2);
+}
+
+function isSame(header: readonly string[], cells: Cells): boolean {
+  return header.every((name, index) => name === cells[index]?.trim());
+}
+
+/** Lines up to `start` name the separator. */
+function tableFormat(split: Split, header: SampleRow | undefined, start: number): Format {
+  const { separator, rows } = split;
+  const names = header?.cells ?? [];
+  const headerLine = header?.line ?? 0;
+  const width = Math.max(split.width, names.length);
+  const body = rows.filter(({ line }) => line > headerLine);
+  const fields = Array.from({ length: width }, (_, index) => ({
+    name: names[index] ?? '',
+    example:
+      body.find(({ cells }) => cells.length >= split.width && cells[index])?.cells[index] ?? '',
+  }));
+  // A lone cell is a remark. Extra cells come from an unquoted separator, which shifts the others.
+  const fits = (cells: Cells): boolean =>
+    cells.length > width
+      ? !header || separator === ' ' || cells.slice(width).every((cell) => !cell?.trim())
+      : cells.length > 1 || width === 1;
+  return {
+    name: FORMAT_NAMES.get(separator) ?? `CSV with "${separator}"`,
+    fields,
+    keyField: width === 1 ? 0 : undefined,
+    open: (visit) =>
+      rowReader(separator, (cells, line) => {
+        // Files that were joined repeat their header.
+        if (line <= start || (header && cells && isSame(names, cells))) return;
+        visit(line > headerLine && cells && fits(cells) ? cells : undefined, line);
+      }),
+  };
+}
