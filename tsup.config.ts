@@ -1,12 +1,14 @@
-import { defineConfig } from 'tsup';
+import { defineConfig, type Options } from 'tsup';
+import { commandBuild } from './.ci/command-build.js';
 
-export default defineConfig({
+const libraryBuild: Options = {
   entry: ['src/index.ts'],
   format: ['esm', 'cjs'],
   platform: 'neutral',
   target: 'es2022',
   dts: true,
-  clean: true,
+  // The two builds run at once.
+  clean: ['!cli.js'],
   // Bundling turns `const` into `var`, which engines reload on every use: a fifth of a lookup.
   // These two write the numbers in place. Functions and classes keep their names, for stack traces.
   minifySyntax: true,
@@ -17,4 +19,6 @@ export default defineConfig({
     keep_classnames: true,
     format: { beautify: true, indent_level: 2, preserve_annotations: true },
   },
-});
+};
+
+export default defineConfig([libraryBuild, commandBuild]);

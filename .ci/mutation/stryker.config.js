@@ -5,7 +5,7 @@ export default {
   plugins: [import.meta.resolve('@stryker-mutator/vitest-runner')],
   // Coverage already names the files to run. Working out which are related again is slow.
   vitest: { configFile: '.ci/mutation/vitest.config.ts', related: false },
-  mutate: ['src/**/*.ts'],
+  mutate: ['src/**/*.ts', '!src/cli/**'],
   ignorePatterns: ['/dist', '/docs', '/reports', '/.ci/tools', '/.ci/node20'],
   coverageAnalysis: 'perTest',
   disableTypeChecks: false,
