@@ -1,29 +1,50 @@
 import { InputError } from '../input-error.js';
 import { excerpt, grouped } from '../text.js';
 
-const PLAIN = /^\+?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-/** A thousand or more in English, and a little over one in German. */
-const AMBIGUOUS = /^[1-9]\d{0,2},\d{3}$/;
-const DECIMAL_COMMA = /^\d+,\d+(e[+-]?\d+)?$/i;
-/** Groups of three with one mark between them, and perhaps a fraction after another mark. */
-const GROUPED = /^(\d{1,3}([,.'’\s])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?$/;
+/** Reads a weight or a cost. Gives `NaN` for what is not a number of 0 or more. */
+export type AmountReader = (cell: string | undefined, line: number) => number;
 
-/** Reads a weight or a cost, as programs and spreadsheets write it. `NaN` if it is none. */
-export function readAmount(cell: string | undefined, line: number): number {
-  const text = cell?.trim() ?? '';
-  const amount = PLAIN.test(text) ? Number(text) : readLocal(text, line);
-  return amount < Infinity ? amount : NaN;
+const WITH_POINT = /^\+?(\d+(\.\d*)?|\.\d+|[1-9]\d{0,2}(,\d{3})+(\.\d+)?)(e[+-]?\d+)?$/i;
+const WITH_COMMA = /^\+?(\d+(,\d*)?|,\d+|[1-9]\d{0,2}(\.\d{3})+(,\d+)?)(e[+-]?\d+)?$/i;
+/** Spaces and apostrophes only ever stand between thousands. */
+const GAP = /(?<=\d)[ '’](?=\d{3}(?!\d))/g;
+
+/** Whether `cell` is a number only if a comma is the decimal mark. */
+export function hasDecimalComma(cell: string): boolean {
+  return WITH_COMMA.test(cell) && !WITH_POINT.test(cell);
 }
 
-function readLocal(text: string, line: number): number {
-  if (AMBIGUOUS.test(text)) {
-    const [whole, fraction] = [text.replace(',', ''), text.replace(',', '.')];
+/**
+ * Makes the reader for a column, as programs and spreadsheets write it. "1,250" and "1.250" can each
+ * be read in two ways, so the column's `sample` must show which. A point is taken to be decimal,
+ * unless the log `mayHaveDecimalCommas`.
+ */
+export function amountReader(
+  sample: readonly string[],
+  mayHaveDecimalCommas = false,
+): AmountReader {
+  const texts = sample.map(cleaned);
+  const showsComma = texts.some(hasDecimalComma);
+  const showsPoint = texts.some((text) => WITH_POINT.test(text) && !WITH_COMMA.test(text));
+  return (cell = '', line) => {
+    const text = /^[\d.]+$/.test(cell) ? cell : cleaned(cell);
+    const byPoint = WITH_POINT.test(text) ? finite(text.replaceAll(',', '')) : NaN;
+    if (!WITH_COMMA.test(text)) return byPoint;
+    const byComma = finite(text.replaceAll('.', '').replace(',', '.'));
+    if (Number.isNaN(byPoint) || byPoint === byComma) return byComma;
+    if (showsComma !== showsPoint) return showsComma ? byComma : byPoint;
+    if (!mayHaveDecimalCommas && text.includes('.')) return byPoint;
     throw new InputError(
-      `"${excerpt(text)}" on line ${grouped(line)} could be ${whole} or ${fraction}. ` +
-        'Write numbers with a decimal point, and no mark between thousands.',
+      `"${excerpt(cell)}" on line ${grouped(line)} could be ${byPoint} or ${byComma}. ` +
+        'Write numbers with no mark between thousands, and not with exactly three decimals.',
     );
-  }
-  if (DECIMAL_COMMA.test(text)) return Number(text.replace(',', '.'));
-  const parts = GROUPED.exec(text);
-  return parts ? Number(`${parts[1].replace(/\D/g, '')}.${parts[3] ?? 0}`) : NaN;
+  };
+}
+
+function cleaned(cell: string): string {
+  return cell.normalize('NFKC').trim().replace(GAP, '');
+}
+
+function finite(text: string): number {
+  return Number(text) < Infinity ? Number(text) : NaN;
 }

@@ -36,6 +36,8 @@ export interface Format {
   fields: Field[];
   /** The index of the key, where the format says which field that is. */
   keyField?: number;
+  /** Whether there are signs that a point in a number might stand between thousands. */
+  mayHaveDecimalCommas?: boolean;
   /** Starts to read from the first line. Cells other than the `wanted` may be left out. */
   open(visit: Visit, wanted: readonly number[]): RowReader;
 }

@@ -2,7 +2,7 @@ import { InputError } from '../input-error.js';
 import { counted, excerpt, grouped, printable } from '../text.js';
 import { type Trace, TraceBuilder } from '../trace.js';
 import { accessLog } from './access-log.js';
-import { readAmount } from './amount.js';
+import { type AmountReader, amountReader } from './amount.js';
 import { findField, labelOf, listFields } from './fields.js';
 import {
   type Cells,
@@ -33,6 +33,11 @@ export interface Log extends Trace {
   source: Source;
 }
 
+interface AmountField {
+  index: number;
+  read: AmountReader;
+}
+
 /** The `--key` that takes the whole line. */
 export const WHOLE_LINE = '0';
 
@@ -52,10 +57,10 @@ export class Requests {
   private readonly builder: TraceBuilder = new TraceBuilder();
   private readonly source: Source;
   private lineCount: number = 0;
-  // The indices of the fields.
+  /** The index of the key's field. */
   private readonly key: number;
-  private readonly weight: number | undefined;
-  private readonly cost: number | undefined;
+  private readonly weight: AmountField | undefined;
+  private readonly cost: AmountField | undefined;
 
   /** Tells the format from `head`, the log's first lines. They must still be given to `read`. */
   constructor(
@@ -71,11 +76,18 @@ export class Requests {
     if (key === undefined) {
       throw new InputError(`its lines have several fields. ${listFields(format)}\n${ASK_FOR_KEY}`);
     }
-    [this.key, this.weight, this.cost] = [key, find('weight'), find('cost')];
+    const [weight, cost] = [find('weight'), find('cost')];
+    this.key = key;
     this.source = { format: format.name, key: labelOf(format.fields, key), skipped: 0 };
-    if (this.weight !== undefined) this.source.weight = labelOf(format.fields, this.weight);
-    if (this.cost !== undefined) this.source.cost = labelOf(format.fields, this.cost);
-    const wanted = [key, this.weight, this.cost].filter((index) => index !== undefined);
+    if (weight !== undefined) {
+      this.weight = amountField(format, weight, head);
+      this.source.weight = labelOf(format.fields, weight);
+    }
+    if (cost !== undefined) {
+      this.cost = amountField(format, cost, head);
+      this.source.cost = labelOf(format.fields, cost);
+    }
+    const wanted = [key, weight, cost].filter((index) => index !== undefined);
     this.reader = format.open((cells, line) => this.add(cells, line), wanted);
   }
 
@@ -113,21 +125,31 @@ export class Requests {
     if (!cells) return this.skip(line, 'does not fit the format');
     const key = cells[this.key]?.trim();
     if (!key) return this.skip(line, 'has no key');
-    const weight = this.weight === undefined ? undefined : readAmount(cells[this.weight], line);
-    const cost = this.cost === undefined ? undefined : readAmount(cells[this.cost], line);
-    if (Number.isNaN(weight)) this.skipAmount(line, 'weight', cells[this.weight as number]);
-    else if (Number.isNaN(cost)) this.skipAmount(line, 'cost', cells[this.cost as number]);
-    else this.builder.add(key, weight, cost);
+    const weight = this.weight && this.amount(this.weight, cells, line);
+    if (Number.isNaN(weight)) return;
+    const cost = this.cost && this.amount(this.cost, cells, line);
+    if (!Number.isNaN(cost)) this.builder.add(key, weight, cost);
   }
 
-  private skipAmount(line: number, kind: string, cell: string = ''): void {
-    this.skip(line, `has the ${kind} "${excerpt(cell)}", which is not a number of 0 or more`);
+  /** Gives `NaN` if it has skipped the line. */
+  private amount({ index, read }: AmountField, cells: Cells, line: number): number {
+    const amount = read(cells[index], line);
+    if (Number.isNaN(amount)) {
+      this.skip(line, `has "${excerpt(cells[index] ?? '')}" where a number of 0 or more belongs`);
+    }
+    return amount;
   }
 
   private skip(line: number, fault: string): void {
     this.source.skipped++;
     this.source.firstSkipped ??= `line ${grouped(line)} ${fault}`;
   }
+}
+
+function amountField(format: Format, index: number, head: readonly string[]): AmountField {
+  const sample: string[] = [];
+  format.open((cells) => sample.push(cells?.[index] ?? ''), [index]).read(head, 1);
+  return { index, read: amountReader(sample, format.mayHaveDecimalCommas) };
 }
 
 function detectFormat(head: readonly string[], choices: Choices): Format {

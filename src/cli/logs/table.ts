@@ -1,3 +1,4 @@
+import { hasDecimalComma } from './amount.js';
 import { folded, isNumber } from './fields.js';
 import type { Cells, Choices, Format } from './format.js';
 import {
@@ -41,9 +42,18 @@ export function table(head: readonly string[], choices: Choices): Format | undef
     if (header) return tableFormat(split, header, start);
   }
   if (splits[0]?.width > 0) return tableFormat(splits[0], guessHeader(splits[0]), start);
-  const [first, ...rest] = column.rows.map(({ cells }) => cells[0]);
-  const isHeader = rest.length > 0 && KEY_HEADER.test(first) && !rest.includes(first);
-  return isHeader ? tableFormat(column, column.rows[0], start) : undefined;
+  const header = keyHeader(column);
+  return header && tableFormat(column, header, start);
+}
+
+/** The header of a single column: its first row that is not a phrase, as a title is. */
+function keyHeader({ rows }: Split): SampleRow | undefined {
+  const texts = rows.map(({ cells }) => cells[0]);
+  const index = texts.findIndex((text) => KEY_HEADER.test(text) || !/\s/.test(text));
+  const isOnce = texts.lastIndexOf(texts[index]) === index;
+  return index <= MAX_TITLE_ROWS && isOnce && KEY_HEADER.test(texts[index])
+    ? rows[index]
+    : undefined;
 }
 
 /** The first row that has all the names, and is as wide as a title is not. */
@@ -101,7 +111,9 @@ function tableFormat(split: Split, header: SampleRow | undefined, start: number)
   return {
     name: FORMAT_NAMES.get(separator) ?? `CSV with "${separator}"`,
     fields,
-    keyField: width === 1 ? 0 : undefined,
+    keyField: fields.slice(1).every(({ name, example }) => name + example === '') ? 0 : undefined,
+    mayHaveDecimalCommas:
+      separator === ';' || body.some(({ cells }) => cells.some(hasDecimalComma)),
     open: (visit) =>
       rowReader(separator, (cells, line) => {
         // Files that were joined repeat their header.
