@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { Belady } from '../../bench/simulator/belady.js';
+import { Belady } from '../../src/cli/belady.js';
 import { describeWithTraces, loadTrace, roundsTo, traceCases } from '../support/traces.js';
 
 function optimalHits(requests: Int32Array, capacity: number) {

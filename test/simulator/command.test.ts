@@ -6,13 +6,13 @@ import { temporaryFolder } from './folder.js';
 
 const { folder, write } = temporaryFolder();
 
-it('the simulator reports on each good file, and names each bad one', () => {
+it('npm run simulate reports on each good file of the user’s folder, and names each bad one', () => {
   write('a&b.log', 'x\ny\nz\n'.repeat(10));
   const args = ['absent.log', 'a&b.log', 'a&b.log', '--capacities', '2,5', '--out', 'plots'];
   const { status, stdout, stderr } = spawnSync(
-    process.execPath,
-    ['--import', 'tsx', 'bench/simulator/main.ts', ...args],
-    { encoding: 'utf8', env: { ...process.env, INIT_CWD: folder } },
+    'npm',
+    ['run', '--prefix', process.cwd(), 'simulate', '--', ...args],
+    { encoding: 'utf8', cwd: folder },
   );
 
   expect(stderr).toContain(`Cannot read ${join(folder, 'absent.log')}: there is no such file.\n`);

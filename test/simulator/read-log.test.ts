@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { readLog } from '../../bench/simulator/read-log.js';
+import { parseLog, readLog } from '../../src/cli/logs/read-log.js';
 import { temporaryFolder } from './folder.js';
 
 const { folder, write } = temporaryFolder();
@@ -25,7 +25,7 @@ describe('readLog', () => {
     ['gzip under a plain name', gzipSync(CLEAN)],
     ['gzipped UTF-16', gzipSync(utf16(`\ufeff${CLEAN}`))],
   ])('reads %s', async (_, content) => {
-    expect(await readLog(write('keys.txt', content))).toEqual({
+    expect(await readLog(write('keys.txt', content))).toMatchObject({
       name: 'keys',
       requests: Int32Array.of(0, 1, 2, 0, 3, 1),
       keyCount: 4,
@@ -37,7 +37,9 @@ describe('readLog', () => {
     const text = numbers.map((n) => `🔑${n}\r\n`).join('');
     for (const content of [text, gzipSync(text), utf16(`\ufeff${text}`)]) {
       const counts: number[] = [];
-      const { requests } = await readLog(write('long.gz', content), (count) => counts.push(count));
+      const { requests } = await readLog(write('long.gz', content), {}, (count) =>
+        counts.push(count),
+      );
       expect(requests.join()).toBe(numbers.join());
       expect(counts[0]).toBeLessThan(40_000);
       expect(counts.at(-1)).toBe(40_000);
@@ -51,9 +53,19 @@ describe('readLog', () => {
     ['only blank lines', () => write('bad', '\ufeff\r\n \n'), 'it is empty'],
     ['cut gzip', () => write('bad', gzipSync(CLEAN).subarray(0, 20)), 'the gzip data is cut short'],
     ['a binary file', () => write('bad', Buffer.of(80, 75, 3, 4, 0, 0)), 'it is not text'],
-    ['one endless line', () => write('bad', 'k'.repeat(1_100_000)), 'a line is over a million'],
+    ['one endless line', () => write('bad', 'k'.repeat(1_100_000)), 'line 1 is over a million'],
+    ['one long line', () => write('bad', `a\r\n${'k'.repeat(1_000_001)}\nb`), 'line 2 is over'],
   ])('names the file and the fault for %s', async (_, makePath, reason) => {
     const path = makePath();
     await expect(readLog(path)).rejects.toThrow(`Cannot read ${path}: ${reason}`);
+  });
+
+  it('refuses an endless line without reading on', async () => {
+    let chunks = 0;
+    async function* endless() {
+      for (; ; chunks++) yield Buffer.alloc(100_000, 'k');
+    }
+    await expect(parseLog(endless(), '', {})).rejects.toThrow('over a million characters');
+    expect(chunks).toBe(10);
   });
 });

@@ -37,10 +37,12 @@ export function table(head: readonly string[], choices: Choices): Format | undef
   const names = [choices.key, choices.weight, choices.cost].flatMap((choice) =>
     choice === undefined || isNumber(choice) ? [] : [folded(choice)],
   );
-  for (const split of separator ? splits : [...splits, column]) {
-    const header = namedHeader(split, names);
-    if (header) return tableFormat(split, header, start);
-  }
+  const named = (separator ? splits : [...splits, column]).flatMap((split) =>
+    rowsWith(names, split).map((header) => ({ split, header })),
+  );
+  // A title may have the names too, but it is not as wide as the table.
+  const best = named.find(({ split, header }) => header.cells.length >= split.width) ?? named.at(0);
+  if (best) return tableFormat(best.split, best.header, start);
   if (splits[0]?.width > 0) return tableFormat(splits[0], guessHeader(splits[0]), start);
   const header = keyHeader(column);
   return header && tableFormat(column, header, start);
@@ -56,18 +58,17 @@ function keyHeader({ rows }: Split): SampleRow | undefined {
     : undefined;
 }
 
-/** The first row that has all the names, and is as wide as a title is not. */
-function namedHeader({ rows, width }: Split, names: readonly string[]): SampleRow | undefined {
-  if (names.length === 0) return undefined;
-  const found = rows
+/** The rows near the top that have all the names. */
+function rowsWith(names: readonly string[], { rows }: Split): SampleRow[] {
+  if (names.length === 0) return [];
+  return rows
     .slice(0, MAX_TITLE_ROWS + 1)
     .filter(({ cells }) => names.every((name) => cells.some((cell) => folded(cell) === name)));
-  return found.find(({ cells }) => cells.length === width) ?? found[0];
 }
 
 /** The row above the first that looks like data: one of its cells has a like in its column. */
 function guessHeader(split: Split): SampleRow | undefined {
-  const rows = split.rows.filter((row) => isFull(row, split.width));
+  const rows = fullRows(split);
   const shapes = rows.map(({ cells }) => cells.map((cell) => cell.replace(/\d+/g, '0')));
   const isData = (shape: string[], index: number): boolean =>
     shapes
@@ -81,10 +82,11 @@ function guessHeader(split: Split): SampleRow | undefined {
   return firstData < 0 ? rows[0] : rows[firstData - 1];
 }
 
-/** A title is narrower than the table, or is padded with empty cells. */
-function isFull({ cells }: SampleRow, width: number): boolean {
-  const filledCells = cells.filter((cell) => cell !== '').length;
-  return cells.length >= width - 1 && filledCells >= Math.min(width, 2);
+/** Leaves out titles, which are narrower than the table, or are padded with empty cells. */
+function fullRows({ rows, width }: Split): SampleRow[] {
+  const wide = rows.filter(({ cells }) => cells.length >= width - 1);
+  const full = wide.filter(({ cells }) => cells.filter(Boolean).length > 1);
+  return full.length > 0 ? full : wide;
 }
 
 function isSame(header: readonly string[], cells: Cells): boolean {

@@ -1,0 +1,185 @@
+import { Readable } from 'node:stream';
+import { describe, expect, it } from 'vitest';
+import { amountReader } from '../../src/cli/logs/amount.js';
+import type { Choices } from '../../src/cli/logs/format.js';
+import { parseLog } from '../../src/cli/logs/read-log.js';
+import { asCsv, asJsonLines } from './forms.js';
+
+const read = (text: string, choices: Choices = {}) =>
+  parseLog(Readable.from([Buffer.from(text)]), 'log', choices);
+
+/** A log of the keys a, b, a, a, each in the place of the underscore. */
+const abaa = (line: string) =>
+  [...'abaa'].map((key, i) => `${line.replace('_', key).replace('#', `${i}`)}\n`).join('');
+
+const TIME = '[10/Oct/2023:13:55:3# -0700]';
+
+it.each<[string, string, Choices, string, number?]>([
+  ['the common log format', abaa(`::1 - ann ${TIME} "GET /_ HTTP/1.0" 200 -`), {}, 'target'],
+  ['a virtual host', abaa(`shop:443 ::1 - - ${TIME} "GET /_ HTTP/2.0" 200 5`), {}, 'target'],
+  ['a request with no protocol', abaa(`::1 - - ${TIME} "GET /_" 200 5`), {}, 'target'],
+  [
+    'a broken request',
+    abaa(`::1 - - ${TIME} "GET /_" 200 5\n::1 - - ${TIME} "-" 400 0`),
+    {},
+    'target',
+    4,
+  ],
+  ['a log’s client', abaa(`shop _ - - ${TIME} "GET /#" 200 5`), { key: 'client' }, 'client'],
+  [
+    'a field after the agent',
+    abaa(`::1 - - ${TIME} "GET /" 200 5 "-" "x y" _`),
+    { key: '13' },
+    'field 13',
+  ],
+  ['CSV with no header', abaa('#,_'), { key: '2' }, 'field 2'],
+  ['CSV of words alone', `verb,thing\n${abaa('GET,_')}`, { key: '2' }, 'thing'],
+  ['a title as wide as the table', `Shop, May\nn,key\n${abaa('#,_')}`, { key: '2' }, 'key', 1],
+  ['a title that is the key’s name', `key\nn,key\n${abaa('#,_')}`, { key: 'key' }, 'key', 1],
+  ['a repeated header', abaa('n,key\n#,_'), { key: '2' }, 'key'],
+  ['spaces around cells', `n , key\n${abaa('# , "_" ')}`, { key: 'key' }, 'key'],
+  ['decimal commas', abaa('#,5;_;1,5'), { key: '2' }, 'field 2'],
+  ['an unquoted quote', `size,key\n${abaa('#" disk,_')}`, { key: 'key' }, 'key'],
+  ['a row with a cell too many', `n,key\n${abaa('#,_')}1,5,c`, { key: 'key' }, 'key', 1],
+  ['a remark', `key,n\n${abaa('_,#')}the end`, { key: '1' }, 'key', 1],
+  ['a last line cut short', `n,key\n${abaa('#,_')}5,"c`, { key: 'key' }, 'key', 1],
+  ['a malformed row', `n,key\n${abaa('"#,",_')}"5," x,"c" d`, { key: 'key' }, 'key', 1],
+  ['a declared separator', `sep=:\n${abaa('#,1:_')}`, { key: '2' }, 'field 2'],
+  ['a given separator', abaa('10:00:0#,123 _'), { key: '2', separator: ' ' }, 'field 2'],
+  ['fields between spaces', abaa('#  "x y" _'), { key: '3' }, 'field 3'],
+  ['one column', `My keys\nKey\n${abaa('_')}`, {}, 'Key', 1],
+  ['one named column', `query\n${abaa('red _')}`, { key: 'query' }, 'query'],
+  ['one column and a separator', `page,\n${abaa('_,')}`, {}, 'page'],
+  ['names that differ in case', `k,K\n${abaa('#,_')}`, { key: 'K' }, 'K'],
+  ['JSON of one field', abaa('{"id":"_"}'), {}, 'id'],
+  ['a dot in a name', abaa('{"n":#,"http.url":"_"}'), { key: 'HTTP.url' }, 'http.url'],
+  ['JSON arrays', abaa('[#,{"tags":["_"]}]'), { key: '1.tags.0' }, '1.tags.0'],
+  ['an object as the key', abaa('{"n":#,"q":{"id":"_"}}'), { key: 'q' }, 'q'],
+  ['JSON among other lines', `started\n${abaa('{"k":"_"}')}{"k":null}\n{"k":}`, {}, 'k', 3],
+  ['an inherited name', `${abaa('{"constructor":"_"}')}{}`, {}, 'constructor', 1],
+  [
+    '64-bit ids',
+    abaa('{"id":900719925474099300_}').replaceAll('a', '1').replace('b', '2'),
+    {},
+    'id',
+  ],
+])('reads %s', async (_, text, choices, key, skipped = 0) => {
+  const { requests, source } = await read(text, choices);
+  expect([...requests]).toEqual([0, 1, 0, 0]);
+  expect(source).toMatchObject({ key, skipped });
+});
+
+it('names the first line that it skips', async () => {
+  const { source, costs } = await read('k,ms\r\n\r\na,2\r\nb,n/a\r\n,3\r\n', {
+    key: 'k',
+    cost: 'ms',
+  });
+  expect([...costs!]).toEqual([2]);
+  expect(source).toEqual({
+    format: 'CSV with commas',
+    key: 'k',
+    cost: 'ms',
+    skipped: 2,
+    firstSkipped: 'line 4 has "n/a" where a number of 0 or more belongs',
+  });
+});
+
+it('takes the dash of an empty body as 0 bytes', async () => {
+  const { weights } = await read(abaa(`::1 - - ${TIME} "GET /_" 304 -`), { weight: 'bytes' });
+  expect([...weights!]).toEqual([0, 0, 0, 0]);
+});
+
+it('keeps every weight of a log far longer than its sample', async () => {
+  const requests = Array.from({ length: 5_000 }, (_, bytes) => ({
+    key: `a,\n${bytes % 9}`,
+    bytes,
+  }));
+  const log = await read(asCsv(requests).join('\n'), { key: 'url', weight: '3', cost: '3' });
+  expect(log.keyCount).toBe(9);
+  expect([...log.weights!]).toEqual(requests.map(({ bytes }) => bytes));
+  expect(log.costs).toEqual(log.weights);
+});
+
+describe('stops', () => {
+  const requests = [...'abaa'].map((key) => ({ key, bytes: 5 }));
+
+  it.each<[string, string, Choices, RegExp]>([
+    [
+      'at CSV with no --key',
+      asCsv(requests).join('\n'),
+      {},
+      /several fields.* 2 {2}Url +a\n.*--key 0/s,
+    ],
+    ['at JSON with no --key', asJsonLines(requests).join('\n'), {}, / 2 {2}req.Url +a\n.*--key/s],
+    ['at words with no --key', abaa('10:0# _'), {}, /several fields.* 1 +10:00\n +2 +a\n/s],
+    ['at unique lines', abaa('10:0#/_'), {}, /nearly every line is unique.*10:00\/a.*--key/s],
+    [
+      'at unique targets',
+      abaa(`::1 - - ${TIME} "GET /?#" 200 5`).replaceAll(/\?#/g, (_, at) => at),
+      {},
+      /unique.*target/s,
+    ],
+    [
+      'at an unknown name',
+      `n,key\n${abaa('#,_')}`,
+      { key: 'url' },
+      /no field "url".*key.*Give --key/s,
+    ],
+    ['at a number too high', abaa('#,_'), { key: '2', cost: '3' }, /no field "3".*Give --cost/s],
+    ['at a name used twice', `k,k\n${abaa('#,_')}`, { key: 'k' }, /several fields are named "k"/],
+    ['at a header alone', 'n,key\n', { key: 'key' }, /it has no requests/],
+    ['at units', abaa('_,5 kB'), { key: '1', weight: '2' }, /no requests; line 1 has "5 kB"/],
+    ['at an open quote', `n,key\n${abaa('#,_')}5,"c\n6,d`, { key: 'key' }, /opens on line 6/],
+    [
+      'at an endless quote',
+      `n,key\n1,a\n2,"c\n${'6,dddddddd\n'.repeat(1e5)}`,
+      { key: 'key', separator: ',' },
+      /opens on line 3/,
+    ],
+    ['at a JSON array', JSON.stringify(requests), { key: 'key' }, /one JSON document/],
+    ['at indented JSON', JSON.stringify(requests, null, 2), {}, /one JSON document/],
+    [
+      'at 1.250 among semicolons',
+      abaa('_;1.250'),
+      { key: '1', weight: '2' },
+      /could be 1.25 or 1250/,
+    ],
+  ])('%s', async (_, text, choices, message) => {
+    await expect(read(text, choices)).rejects.toThrow(message);
+  });
+
+  it('not when --key 0 asks for unique lines', async () => {
+    expect((await read(abaa('#,_'), { key: '0' })).keyCount).toBe(4);
+  });
+});
+
+describe('an amount', () => {
+  it.each<[string, number, string[]?]>([
+    ['12', 12],
+    [' +1.5e3 ', 1500],
+    ['.5', 0.5],
+    ['1.250', 1.25],
+    ['0,125', 0.125],
+    ['1,5', 1.5],
+    ['1,234,567.5', 1_234_567.5],
+    ['1.234.567,5', 1_234_567.5],
+    ['1\u00a0234', 1234],
+    ["1'234.5", 1234.5],
+    ['１２', 12],
+    ['1,250', 1250, ['0.5']],
+    ['1,250', 1.25, ['0,5']],
+    ['1.250', 1250, ['0,5']],
+  ])('%j is %d', (text, amount, sample = []) => {
+    expect(amountReader(sample)(text, 1)).toBe(amount);
+  });
+
+  it.each(['', '-1', '0x10', 'NaN', 'Infinity', '1e999', '1 2', '1.2.3'])('is not %j', (text) => {
+    expect(amountReader([])(text, 1)).toBeNaN();
+  });
+
+  it('is not guessed', () => {
+    expect(() => amountReader(['5'])('1,250', 7)).toThrow(
+      '"1,250" on line 7 could be 1250 or 1.25',
+    );
+  });
+});
