@@ -17,6 +17,9 @@ export type { EntryOptions, TimedDictionaryOptions } from './engines/timed-optio
 export { TimedTaskDictionary } from './caches/timed-task-dictionary.js';
 export type { BatchLoader, Loader } from './engines/task-engine.js';
 export type { ExpiryOptions, ExtendTime } from './expiry/options.js';
+export type { CapacityEstimate } from './helpers/advice.js';
+export { CapacityAdvisor } from './helpers/capacity-advisor.js';
+export type { CapacityReport } from './helpers/simulations.js';
 export type { LoadContext } from './loading/abort.js';
 export { lru } from './policy/lru.js';
 export { noEviction } from './policy/no-eviction.js';

@@ -97,7 +97,7 @@ export class TimedEngine<K, V> extends KeyedEngine<K, V> {
     deadline = lifetimes.capped(deadline, birth);
     if (deadline <= now) return undefined;
     return (weight, cost) => {
-      const slot = store.put(store.index.find(key), key, value, weight, cost);
+      const slot = store.put(store.index.find(key), key, value, weight, cost, deadline - now);
       if (slot !== NO_SLOT) lifetimes.begin(slot, birth, deadline);
     };
   }

@@ -19,7 +19,7 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
 
   constructor(
     private readonly store: Store<K, V>,
-    private readonly rules: ExpiryRules<K, V>,
+    readonly rules: ExpiryRules<K, V>,
     private readonly systemClock: SystemClock,
     needsAges: boolean,
   ) {
@@ -93,7 +93,7 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
       found = store.index.find(key);
     }
     while (this.deadlines.earliest <= now && !this.hasRoom(found, weight)) this.step();
-    const slot = store.put(found, key, value, weight, cost);
+    const slot = store.put(found, key, value, weight, cost, duration);
     if (slot !== NO_SLOT) this.begin(slot, now, this.capped(now + duration, now), listener);
     return slot;
   }

@@ -123,9 +123,9 @@ export class Store<K, V> {
 
   /**
    * Stores a value, evicting as needed, and returns its slot or `NO_SLOT`. `found` is the result of
-   * the last `index.find`, which must have been for `key`.
+   * the last `index.find`, which must have been for `key`. `duration` is only for the watcher.
    */
-  put(found: number, key: K, value: V, weight: number, cost?: number): number {
+  put(found: number, key: K, value: V, weight: number, cost?: number, duration?: number): number {
     this.notices?.checkNotRunaway();
     const { weights } = this;
     let slot = NO_SLOT;
@@ -138,7 +138,7 @@ export class Store<K, V> {
       if (found !== NO_SLOT) this.retire(found, value);
       this.fill(slot, found === NO_SLOT, key, value, weight, cost);
     }
-    this.watcher?.write(key, slot, weight);
+    this.watcher?.write(key, slot, weight, duration);
     return slot;
   }
 
