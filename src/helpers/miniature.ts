@@ -1,0 +1,100 @@
+import { Lifetimes } from '../expiry/lifetimes.js';
+import type { ExpiryRules } from '../expiry/options.js';
+import { SystemClock } from '../expiry/system-clock.js';
+import type { EvictionPolicy } from '../policy/policy.js';
+import { Store } from '../store/store.js';
+import { NO_SLOT } from '../support/slots.js';
+
+/** The most entries of a miniature. Ten of them, with weights and lifetimes, fit in 2 MB. */
+export const SAMPLE_SIZE = 1536;
+/** The share of its sample that a miniature keeps when it outgrows that. */
+const THINNING = 0.9;
+/** An entry's value is its weight, or this while the real cache is loading what the miniature has. */
+const NOT_LOADING = -1;
+
+/** Where a hash lies, from 0 up to 1. */
+export function placeOf(hash: number): number {
+  return (hash >>> 0) / 2 ** 32;
+}
+
+/**
+ * A cache of some size, scaled down: it sees a share of the keys, and has that share of the room.
+ * Waldspurger and others, "Cache Modeling and Optimization using Miniature Simulations", USENIX ATC
+ * 2017. The share starts at 1 and falls as entries come, so it needs no guess at their weights.
+ * A key is known by its hash, a 32-bit integer.
+ */
+export class Miniature {
+  /** The misses that the full-sized cache would have had. */
+  misses = 0;
+  /** The share of the keys that it sees: those whose `placeOf` is lower. It must be given no others. */
+  rate = 1;
+  private readonly store: Store<number, number>;
+  private readonly lifetimes: Lifetimes<number, number>;
+
+  /** The limits are those of the full-sized cache. */
+  constructor(
+    policy: EvictionPolicy,
+    private readonly capacity: number,
+    private readonly maxWeight: number | undefined,
+    rules: ExpiryRules<number, number>,
+  ) {
+    this.store = new Store<number, number>(
+      capacity,
+      policy,
+      maxWeight ? { maxWeight, weigh: (weight) => weight } : {},
+    );
+    this.lifetimes = new Lifetimes(this.store, rules, new SystemClock(), false);
+    this.scale();
+  }
+
+  /** Counts a read, and returns whether it hit. */
+  read(hash: number, isRealHit: boolean): boolean {
+    const { store, lifetimes } = this;
+    const slot = store.read(lifetimes.unlessDead(store.index.find(hash)), hash);
+    if (slot === NO_SLOT) {
+      this.misses += 1 / this.rate;
+      return false;
+    }
+    lifetimes.extend(slot);
+    if (!isRealHit) store.values[slot] = NOT_LOADING;
+    return true;
+  }
+
+  write(hash: number, weight: number, duration: number): void {
+    const { store } = this;
+    const slot = store.index.find(hash);
+    if (store.values[slot] === NOT_LOADING) {
+      // This cache had a hit, so it would have seen no write, and no new life would have begun.
+      store.values[slot] = weight;
+    } else {
+      this.lifetimes.put(hash, weight, duration);
+      if (store.size > SAMPLE_SIZE) this.thin();
+    }
+  }
+
+  delete(hash: number): void {
+    const slot = this.store.index.find(hash);
+    if (slot !== NO_SLOT) this.store.remove(slot, 'deleted');
+  }
+
+  clear(): void {
+    this.lifetimes.clear();
+  }
+
+  private thin(): void {
+    const { store } = this;
+    this.lifetimes.removeDead();
+    while (store.size > SAMPLE_SIZE) {
+      this.rate = Math.max(this.rate * THINNING, SAMPLE_SIZE / this.capacity);
+      for (const hash of store.rankedKeys()) if (placeOf(hash) >= this.rate) this.delete(hash);
+      this.scale();
+    }
+  }
+
+  /** One entry too many is allowed, since that shows when to thin the sample. */
+  private scale(): void {
+    const { rate, maxWeight } = this;
+    const capacity = Math.min(Math.round(this.capacity * rate), SAMPLE_SIZE + 1);
+    this.store.resize(capacity, maxWeight && maxWeight * rate);
+  }
+}
