@@ -1,4 +1,5 @@
-// Serves a page on which many components ask for one resource and make one request.
+// Serves a page on which many components ask for one resource and make one request,
+// and on which an advisor draws what another cache would gain from each size.
 // Usage: npx tsx examples/browser/main.ts [port]
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';

@@ -1,4 +1,6 @@
 import { TimedTaskDictionary, type LoadContext } from 'hotset';
+import { element } from './element.js';
+import { startSizing } from './sizing.js';
 
 interface Stock {
   count: number;
@@ -45,10 +47,6 @@ class StockBadge extends HTMLElement {
 }
 customElements.define('stock-badge', StockBadge);
 
-function element(selector: string): Element {
-  return document.querySelector(selector) as Element;
-}
-
 function addBadges(): void {
   element('main').append(...Array.from({ length: 12 }, () => new StockBadge()));
 }
@@ -71,3 +69,4 @@ element('#reload').addEventListener('click', reloadBadges);
 addBadges();
 showStatistics();
 setInterval(showStatistics, 100);
+startSizing();

@@ -48,3 +48,31 @@ it('shows a failure in every component, and does not keep it', async () => {
   await page.click('#add');
   await expect.poll(() => page.getByText('100 in stock').count()).toBe(12);
 });
+
+it('draws the advisor’s curve live, and follows a change of capacity', async () => {
+  const { page, url, expectBadges } = await openPage();
+  const sizes = () => page.locator('#curve .size').allTextContents();
+  const heights = async (policy: string) => {
+    const points = await page.locator(`#${policy} polyline`).getAttribute('points');
+    return points!.split(' ').map((point) => (225 - Number(point.split(',')[1])) / 2.1);
+  };
+  await page.clock.install();
+  await page.goto(url);
+  await expectBadges(12, '100 in stock');
+  await page.clock.pauseAt(Date.now() + 60_000);
+  await page.clock.runFor(5_000);
+
+  expect(await sizes()).toEqual(['250', '500', '1000', '2000', '4000']);
+  const [lru, tinyLfu] = [await heights('lru'), await heights('tinyLfu')];
+  expect(lru).toEqual([...lru].sort((a, b) => a - b));
+  expect(lru[2]).toBeCloseTo(parseFloat(await page.innerText('#actual')), 0.5);
+  expect(tinyLfu[0]).toBeGreaterThan(lru[0] + 3);
+  expect(await page.innerText('#advice')).toMatch(/^Choose tinyLfu with capacity [12],000: /);
+  await page.screenshot({ path: 'reports/browser-curve.png', fullPage: true });
+
+  await page.selectOption('#capacity', '4000');
+  await page.clock.runFor(100);
+  expect(await sizes()).toEqual(['1000', '2000', '4000', '8000', '16000']);
+  expect(await page.innerText('#reads')).toBe('500');
+  expect(await page.innerText('#advice')).toContain('too few reads');
+});
