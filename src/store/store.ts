@@ -284,8 +284,7 @@ export class Store<K, V> {
   }
 
   private grow(held: number): void {
-    const wanted = Math.max(FIRST_SLOTS, held * (held < SMALL_STORE ? 4 : 2));
-    const slotCount = Math.min(wanted, this.capacity) + 1;
+    const slotCount = nextSlotCount(held, this.capacity);
     this.values = grownList(this.values, slotCount);
     this.costs &&= grownList(this.costs, slotCount);
     this.index.grow(slotCount);
@@ -304,6 +303,11 @@ export class Store<K, V> {
     const own = this.columns?.release(slot);
     this.notices?.post(this.values[slot] as V, this.index.keyAt(slot), reason, own);
   }
+}
+
+/** How many slots a store grows to when `held` entries fill it. */
+export function nextSlotCount(held: number, capacity: number): number {
+  return Math.min(Math.max(FIRST_SLOTS, held * (held < SMALL_STORE ? 4 : 2)), capacity) + 1;
 }
 
 /** Made here, since a closure in `shed` would cost an allocation on each of its calls. */
