@@ -18,7 +18,13 @@ export const commandBuild: Options = {
   target: 'node20',
   splitting: false,
   noExternal: BUNDLED,
+  // As for the library, these write constants in place, and keep names for stack traces.
   minifySyntax: true,
+  minify: 'terser',
+  terserOptions: {
+    compress: { toplevel: true, inline: false, reduce_funcs: false },
+    mangle: false,
+  },
   footer: { js: BUNDLED.map(licenceOf).join('\n') },
   esbuildOptions(options) {
     // The package says that it has no side effects, which would drop the import that fixes the seed.

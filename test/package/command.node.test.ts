@@ -1,5 +1,5 @@
 import { execFile, spawnSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
@@ -117,8 +117,11 @@ it('still prints the table when it cannot write the plot', () => {
 
 it('carries the licence of each package in it, and stays out of the library', () => {
   const code = installed('dist/cli.js');
-  const bundled = new Set(code.match(/(?<=^\/\/ .*node_modules\/)[^/]+/gm));
-  expect([...bundled]).toEqual(['csv-parse']);
+  const packages = readdirSync(join(ROOT, 'src/cli'), { recursive: true, encoding: 'utf8' })
+    .filter((path) => path.endsWith('.ts'))
+    .map((path) => readFileSync(join(ROOT, 'src/cli', path), 'utf8'))
+    .flatMap((source) => source.match(/(?<= from ')(?!node:)[@\w][^/']*/g) ?? []);
+  expect(packages).toEqual(['csv-parse']);
   expect(code).toContain(readFileSync(join(ROOT, 'node_modules/csv-parse/LICENSE'), 'utf8').trim());
   expect(installed('dist/index.js') + installed('dist/index.cjs')).not.toMatch(/csv|Belady/i);
 });
