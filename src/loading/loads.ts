@@ -1,8 +1,8 @@
 import type { Alarm } from '../expiry/alarm.js';
-import { refuse } from '../support/checks.js';
 import { describe, LoadTimeoutError } from '../support/errors.js';
 import { runUnattended, throwUncaught, type BasicAbortSignal } from '../support/host.js';
 import { onAbort, type LoadContext } from './abort.js';
+import { checkBatchResult } from './batch-result.js';
 import { Load, type Keep, type LoadKind, type Waiter } from './load.js';
 import { Timeouts } from './timeouts.js';
 
@@ -129,7 +129,7 @@ export class Loads<K, V> {
     if (load.isOver) return;
     load.result = result;
     try {
-      if (load.kind === 'batch') checkMap(result);
+      if (load.kind === 'batch') checkBatchResult(load.keys, result);
       for (const key of load.keys) {
         if (this.unlist(key, load) && load.has(key)) load.keep?.(key, load.get(key));
       }
@@ -167,13 +167,5 @@ export class Loads<K, V> {
   /** Takes `load` off the list for `key`. Returns false if it had been detached. */
   private unlist(key: K, load: Load<K, V>): boolean {
     return this.byKey.get(key) === load && this.byKey.delete(key);
-  }
-}
-
-/** By its methods, so that a subclass, a proxy or another realm's `Map` will do. */
-function checkMap(result: unknown): void {
-  const map = result as Partial<Map<unknown, unknown>> | undefined;
-  if (typeof map?.has !== 'function' || typeof map.get !== 'function') {
-    refuse("The result of getOrCreateMany's loader", 'a Map', result);
   }
 }

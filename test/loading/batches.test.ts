@@ -71,11 +71,7 @@ describe('getOrCreateMany', () => {
   ])('rejects a result that is no Map (%#)', async (result, got) => {
     const cache = new TimedTaskDictionary();
     const error = await cache.getOrCreateMany(['a'], () => result as any).catch((e) => e);
-    expectError(
-      error,
-      TypeError,
-      `The result of getOrCreateMany's loader must be a Map; got ${got}`,
-    );
+    expectError(error, TypeError, `The result of a batch loader must be a Map; got ${got}`);
     expect(cache.pending).toBe(0);
   });
 
