@@ -18,6 +18,8 @@ const CASCADE_ALLOWANCE = 10_000;
 export class Notices<K, V> {
   /** Told of evictions only. Replaced, never changed in place. */
   evictionListeners: readonly RemovalListener<K, V>[] = [];
+  /** Told of every removal, before the user's listeners. It is for `memoize`. */
+  observer: RemovalListener<K, V> | undefined = undefined;
   private queue: Notice<K, V>[] = [];
   /** How many more notices may be told before writes are refused. Endless between deliveries. */
   private allowance = Infinity;
@@ -26,6 +28,7 @@ export class Notices<K, V> {
 
   /** Queues the calls for one removal. An entry's own listener stands in for `onRemoved`. */
   post(value: V, key: K, reason: RemovalReason, own = this.onRemoved): void {
+    if (this.observer) this.queue.push([this.observer, value, key, reason]);
     if (own) this.queue.push([own, value, key, reason]);
     if (reason !== 'evicted') return;
     for (const listener of this.evictionListeners) this.queue.push([listener, value, key, reason]);
