@@ -1,0 +1,86 @@
+import { ENGINE } from '../caches/engine.js';
+import type { KeyedCache } from '../caches/keyed-cache.js';
+import { Notices } from '../store/notices.js';
+
+/** Leads from one argument to a call or, where several calls have that argument, to the next. */
+type Level = Map<unknown, Level | Call>;
+
+/** The key under which a cache holds the result for a list of arguments. */
+export class Call {
+  /** How many callers are waiting for the result. */
+  callers = 0;
+  /** Whether the cache held the result when it was last asked. */
+  isHeld = false;
+
+  constructor(
+    readonly args: readonly unknown[],
+    readonly owner: Calls,
+  ) {}
+}
+
+/**
+ * Gives equal lists of arguments one `Call`, for as long as the cache holds it or a caller waits.
+ * It is a trie that goes only as deep as it takes to tell calls apart, so most take one lookup.
+ */
+export class Calls {
+  /** By the number of arguments. */
+  private readonly roots: Level[] = [];
+
+  constructor(
+    private readonly cache: KeyedCache<unknown, unknown>,
+    private readonly isAsync: boolean,
+  ) {}
+
+  /** The call for `args`. Each `enter` must be followed by a `leave`. */
+  enter(args: readonly unknown[]): Call {
+    let level = (this.roots[args.length] ??= this.newRoot());
+    for (let depth = 0; ; depth++) {
+      let next = level.get(args[depth]);
+      if (next === undefined) level.set(args[depth], (next = new Call(args, this)));
+      if (next instanceof Call) {
+        if (areEqual(next.args, args)) {
+          next.callers++;
+          return next;
+        }
+        level.set(args[depth], (next = new Map([[next.args[depth + 1], next]])));
+      }
+      level = next;
+    }
+  }
+
+  leave(call: Call): void {
+    call.callers--;
+    if (!call.isHeld) this.review(call);
+  }
+
+  /** Forgets `call`, unless something still needs it. */
+  review(call: Call): void {
+    call.isHeld = this.cache.has(call);
+    if (call.isHeld || call.callers > 0) return;
+    unlink(this.roots[call.args.length], call, 0);
+    // A refresh may be under way, and would store a value that no call can find.
+    if (this.isAsync) this.cache.delete(call);
+  }
+
+  /** Removals are watched only from here on, since that slows a cache whose keys need none of it. */
+  private newRoot(): Level {
+    (this.cache[ENGINE].store.notices ??= new Notices()).observer = reviewIfCall;
+    return new Map();
+  }
+}
+
+function reviewIfCall(_: unknown, key: unknown): void {
+  if (key instanceof Call) key.owner.review(key);
+}
+
+/** Compares lists of one length, each item as a `Map` key. */
+function areEqual(held: readonly unknown[], asked: readonly unknown[]): boolean {
+  return held.every((item, i) => item === asked[i] || Object.is(item, asked[i]));
+}
+
+function unlink(level: Level, call: Call, depth: number): void {
+  const next = level.get(call.args[depth]);
+  const isBranch = next instanceof Map;
+  if (isBranch) unlink(next, call, depth + 1);
+  if (isBranch ? next.size === 0 : next === call) level.delete(call.args[depth]);
+}

@@ -1,0 +1,42 @@
+import type { KeyedCache } from '../caches/keyed-cache.js';
+
+/** The `[this, arguments, result]` of each of a function's last four overloads. */
+type Signatures<F> = F extends {
+  (this: infer T1, ...args: infer A1): infer R1;
+  (this: infer T2, ...args: infer A2): infer R2;
+  (this: infer T3, ...args: infer A3): infer R3;
+  (this: infer T4, ...args: infer A4): infer R4;
+}
+  ? [[T1, A1, R1], [T2, A2, R2], [T3, A3, R3], [T4, A4, R4]]
+  : never;
+
+type Arguments<F> = Signatures<F>[number][1];
+type Result<F> = Signatures<F>[number][2];
+
+type PromiseForm<S> = S extends [infer This, infer Args extends unknown[], infer R]
+  ? (this: This, ...args: Args) => Promise<Awaited<R>>
+  : never;
+
+/** `F`, returning promises. One that already does is left as it is, so that it stays generic. */
+type Promising<F, S extends unknown[] = Signatures<F>> =
+  Result<F> extends Promise<unknown>
+    ? F
+    : PromiseForm<S[0]> & PromiseForm<S[1]> & PromiseForm<S[2]> & PromiseForm<S[3]>;
+
+/** The options of `memoize`. */
+export interface MemoizeOptions<F, C = KeyedCache<unknown, unknown>> {
+  /** Where the results are held. By default, a `RecentDictionary` of 1,000. */
+  cache?: C | undefined;
+  /** Gives a call's key in the cache. Without it, each argument is compared as a `Map` key. */
+  key?: ((this: ThisParameterType<F>, ...args: Arguments<F>) => unknown) | undefined;
+}
+
+/** What `memoize` returns for the function `F` and the cache `C`. */
+export type Memoized<F, C = KeyedCache<unknown, unknown>> = (C extends { getOrCreateMany: unknown }
+  ? Promising<F>
+  : F) & {
+  /** The cache that holds the results. */
+  readonly cache: C;
+  /** Forgets the result for these arguments, and returns whether it was held. */
+  delete(...args: Arguments<F>): boolean;
+};

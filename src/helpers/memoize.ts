@@ -1,0 +1,79 @@
+import { ENGINE } from '../caches/engine.js';
+import type { KeyedCache } from '../caches/keyed-cache.js';
+import { RecentDictionary } from '../caches/recent-dictionary.js';
+import { checkCallback, checkFunction, checkOptions } from '../support/checks.js';
+import { Calls } from './calls.js';
+import { checkCache } from './check-cache.js';
+import type { Memoized, MemoizeOptions } from './memoize-types.js';
+
+type AnyFunction = (this: unknown, ...args: unknown[]) => unknown;
+
+const DEFAULT_CAPACITY = 1000;
+
+/** The engines of the caches that already serve a memoized function. */
+const inUse: WeakSet<object> = /* @__PURE__ */ new WeakSet();
+
+/**
+ * A function like `fn` that remembers its results. Callers of an async function share its promise,
+ * and failures are forgotten. With a `TimedTaskDictionary` as the cache, every result is a promise.
+ *
+ * @example
+ * ```ts
+ * const compile = memoize((source: string, flags: string) => new RegExp(source, flags));
+ * ```
+ */
+export function memoize<
+  F extends CallableFunction,
+  C extends KeyedCache<unknown, unknown> = RecentDictionary<unknown, unknown>,
+>(fn: F, options?: MemoizeOptions<F, C>): Memoized<F, C>;
+export function memoize(fn: AnyFunction, options: MemoizeOptions<AnyFunction> = {}): unknown {
+  checkFunction('fn', fn);
+  const { cache = new RecentDictionary(DEFAULT_CAPACITY), key } = checkOptions('options', options, [
+    'cache',
+    'key',
+  ]);
+  checkCallback('key', key);
+  checkCache(cache);
+  const engine = cache[ENGINE];
+  const isAsync = Object.hasOwn(engine, 'loads');
+  const calls = new Calls(cache, isAsync);
+  // A lone argument is its own key, but for only one function, or two would mix up their results.
+  const ownsKeys = !inUse.has(engine);
+  inUse.add(engine);
+  const compute = (argument: unknown): unknown => fn(argument);
+
+  function read(cacheKey: unknown, self: unknown, args: unknown[]): unknown {
+    return cache.getOrCreate(cacheKey, () => fn.apply(self, args));
+  }
+
+  function readByCall(self: unknown, args: unknown[]): unknown {
+    const call = calls.enter(args);
+    if (isAsync)
+      return (read(call, self, args) as Promise<unknown>).finally(() => calls.leave(call));
+    try {
+      return read(call, self, args);
+    } finally {
+      calls.leave(call);
+    }
+  }
+
+  function memoized(this: unknown, ...args: unknown[]): unknown {
+    if (key) return read(key.apply(this, args), this, args);
+    if (args.length !== 1 || !ownsKeys) return readByCall(this, args);
+    // The commonest call makes no closure.
+    return this === undefined ? cache.getOrCreate(args[0], compute) : read(args[0], this, args);
+  }
+
+  function forget(this: unknown, ...args: unknown[]): boolean {
+    if (key) return cache.delete(key.apply(this, args));
+    if (args.length === 1 && ownsKeys) return cache.delete(args[0]);
+    const call = calls.enter(args);
+    try {
+      return cache.delete(call);
+    } finally {
+      calls.leave(call);
+    }
+  }
+
+  return Object.assign(memoized, { cache, delete: forget });
+}
