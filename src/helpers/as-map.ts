@@ -1,0 +1,105 @@
+import type { KeyedCache } from '../caches/keyed-cache.js';
+import { checkFunction } from '../support/checks.js';
+import { checkCache } from './check-cache.js';
+
+/** A cache in the shape of a `Map`. It extends the user's own `Map` type, whatever that has. */
+export interface MapView<K, V> extends Map<K, V> {
+  /** Adds or replaces. In a timed dictionary, the entry lives for `duration` ms if that is given. */
+  set(key: K, value: V, duration?: number): this;
+  /** The value for `key`; on a miss, stores and returns `value`. */
+  getOrInsert(key: K, value: V): V;
+  /** The value for `key`; on a miss, stores and returns `callback(key)`. */
+  getOrInsertComputed(key: K, callback: (key: K) => V): V;
+}
+
+/** Any keyed cache, less the members through which the compiler would take a promise for a value. */
+type Viewable<K, V> = Omit<KeyedCache<K, V>, 'getOrCreate' | 'forEach'>;
+
+/** A cache that has no lifetimes ignores the duration. */
+type Viewed<K, V> = Viewable<K, V> & { set(key: K, value: V, duration?: number): boolean };
+
+/** It extends `Map` for `instanceof`, by which some libraries decide what a store can do. */
+class CacheMap<K, V> extends Map<K, V> implements MapView<K, V> {
+  constructor(private readonly cache: Viewed<K, V>) {
+    super();
+  }
+
+  override get size(): number {
+    return this.cache.size;
+  }
+
+  override get(key: K): V | undefined {
+    return this.cache.get(key);
+  }
+
+  override has(key: K): boolean {
+    return this.cache.has(key);
+  }
+
+  override set(key: K, value: V, duration?: number): this {
+    this.cache.set(key, value, duration);
+    return this;
+  }
+
+  override delete(key: K): boolean {
+    return this.cache.delete(key);
+  }
+
+  override clear(): void {
+    this.cache.clear();
+  }
+
+  getOrInsert(key: K, value: V): V {
+    return this.getOrInsertComputed(key, () => value);
+  }
+
+  getOrInsertComputed(key: K, callback: (key: K) => V): V {
+    checkFunction('callback', callback);
+    // Not `getOrCreate`, which may be asynchronous, and drops a promise that rejects.
+    const held = this.get(key);
+    if (held !== undefined || this.has(key)) return held as V;
+    // A `Map` hands on -0 as 0.
+    const value = callback(key === 0 ? (0 as K) : key);
+    this.set(key, value);
+    return value;
+  }
+
+  /** Oldest first, as in a `Map`: the reverse of the cache's own order. */
+  override *entries(): MapIterator<[K, V]> {
+    for (const key of [...this.cache.keys()].reverse()) {
+      // In this order, an entry that dies in between is left out, not shown as `undefined`.
+      const value = this.cache.peek(key);
+      if (this.has(key)) yield [key, value as V];
+    }
+  }
+
+  override *keys(): MapIterator<K> {
+    for (const [key] of this) yield key;
+  }
+
+  override *values(): MapIterator<V> {
+    for (const [, value] of this) yield value;
+  }
+
+  override forEach(callback: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
+    checkFunction('callback', callback);
+    for (const [key, value] of this) callback.call(thisArg, value, key, this);
+  }
+
+  override [Symbol.iterator](): MapIterator<[K, V]> {
+    return this.entries();
+  }
+}
+
+/**
+ * A live view of a keyed cache that is a `Map`, for libraries that take one.
+ *
+ * @example
+ * ```ts
+ * await got(url, { cache: asMap(new RecentDictionary(500)) });
+ * ```
+ */
+export function asMap<K, V>(cache: Viewable<K, V>): MapView<K, V> {
+  checkCache(cache);
+  return new CacheMap(cache);
+}
