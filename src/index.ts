@@ -17,6 +17,10 @@ export type { EntryOptions, TimedDictionaryOptions } from './engines/timed-optio
 export { TimedTaskDictionary } from './caches/timed-task-dictionary.js';
 export type { BatchLoader, Loader } from './engines/task-engine.js';
 export type { ExpiryOptions, ExtendTime } from './expiry/options.js';
+export { asMap, type MapView } from './helpers/as-map.js';
+export { batched, type BatchedOptions } from './helpers/batched.js';
+export type { Memoized, MemoizeOptions } from './helpers/memoize-types.js';
+export { memoize } from './helpers/memoize.js';
 export type { LoadContext } from './loading/abort.js';
 export { lru } from './policy/lru.js';
 export { noEviction } from './policy/no-eviction.js';
