@@ -93,6 +93,7 @@ function policy(name: string, keys: KeyKind = 'integer'): Partial<Case> {
 
 const TIMED = { ours: 'hotset timed', peers: ['lru-cache exact'], others: ['lru-cache lazy'] };
 const COARSE = { ours: 'hotset coarse', peers: ['lru-cache lazy'], needs: 'coarseClock' };
+const MEMOIZE = { peers: ['lru-cache memo', 'memoizee', 'micro-memoize'], schedule: SLOW_REPLAY };
 const MILLION = { capacity: 1_000_000, schedule: ONCE };
 const TINY = { capacity: 100, others: BY_NAME, schedule: REPEATED };
 const SLICES = {
@@ -143,6 +144,25 @@ export const CASES: Case[] = [
     peers: [...ANY_KEY, 'lru-cache memo'],
   }),
   define('calls/page-fetch', '`PageCache.fetch`', 'pageFetch'),
+
+  define('helpers/memoize-1', '`memoize`, with an integer', 'memoizeOne', MEMOIZE),
+  define(
+    'helpers/memoize-3',
+    '`memoize`, with an integer, a string and a boolean',
+    'memoizeThree',
+    MEMOIZE,
+  ),
+  define('helpers/batched', '`batched` alone, 100 calls a turn', 'batching', {
+    ours: 'hotset batched',
+    peers: ['dataloader'],
+    others: ['dataloader, repeats'],
+    schedule: SLOW_REPLAY,
+  }),
+  define('helpers/batched-cached', 'The same, behind a cache of equal size', 'batching', {
+    ours: 'hotset batched, cached',
+    peers: ['dataloader, lru-cache'],
+    schedule: SLOW_REPLAY,
+  }),
 
   ...[10, 1000, 100_000, 10_000_000].map((capacity) =>
     define(

@@ -15,6 +15,8 @@ const GROUPS: Record<string, RegExp> = {
   "`coarseClock`, against lru-cache's default expiry": /^features\/coarse/,
   'Awaited loads': /^features\/awaited$/,
   '`cacheSlice`, cold and warm, against slice and `Map`': /^interning\/slice/,
+  '`memoize`, with one argument and three': /^helpers\/memoize/,
+  '`batched`, against dataloader': /^helpers\/batched/,
   'Every kind of key in `keys/`': /^keys\//,
   'Every kind of key in `keys/` and `fresh/`': /^(keys|fresh)\//,
 };

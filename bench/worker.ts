@@ -2,11 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import type { Job, Measure } from './job.js';
+import * as helpers from './measures/helpers.js';
 import * as interning from './measures/interning.js';
 import * as replays from './measures/replay.js';
 import * as scale from './measures/scale.js';
 
-const MEASURES = { ...replays, ...scale, ...interning };
+const MEASURES = { ...replays, ...scale, ...interning, ...helpers };
 
 export type MeasureName = Exclude<keyof typeof MEASURES, 'replay'>;
 
