@@ -1,5 +1,5 @@
 import { defineConfig, type Options } from 'tsup';
-import { commandBuild } from './.ci/command-build.js';
+import { commandBuild } from './tsup.command.js';
 
 const libraryBuild: Options = {
   entry: ['src/index.ts'],
@@ -14,7 +14,7 @@ const libraryBuild: Options = {
   minifySyntax: true,
   minify: 'terser',
   terserOptions: {
-    compress: { toplevel: true, passes: 2, inline: false, reduce_funcs: false },
+    compress: { toplevel: true, passes: 2, hoist_funs: true, inline: false, reduce_funcs: false },
     mangle: false,
     keep_classnames: true,
     format: { beautify: true, indent_level: 2, preserve_annotations: true },

@@ -4,10 +4,13 @@
  */
 export const ENGINE: unique symbol = /* @__PURE__ */ Symbol('engine');
 
-/** What an engine lets `console.log` show. Neither method counts as a use. */
+/** What an engine lets `console.log` show. Neither counts as a use. */
 export interface Showable {
-  /** The size and the limits, such as `2/50`. */
-  summary(): string;
+  /**
+   * The size and the limits, such as `2/50`. Deep proxies, such as Vue's, leave an object with a
+   * tag alone, so keys and values stay themselves. `preventExtensions` does too, but is slow.
+   */
+  readonly [Symbol.toStringTag]: string;
   /** At most `count` entries, as a `Map` or a `Set`. */
   preview(count: number): object;
 }
@@ -25,8 +28,7 @@ export abstract class Facade {
 
   /** @internal */
   protected constructor(engine: Showable) {
-    // Deep proxies, such as Vue's, leave a closed object alone, so keys and values stay themselves.
-    this[ENGINE] = Object.preventExtensions(engine);
+    this[ENGINE] = engine;
   }
 
   /** @internal Node, Bun and Deno call this. */
@@ -42,7 +44,7 @@ export abstract class Facade {
     showing.push(engine);
     try {
       const entries = inspect(engine.preview(PREVIEW_COUNT), { ...options, depth });
-      return `${name}(${engine.summary()}) ${entries.slice(entries.indexOf('{'))}`;
+      return `${name}(${engine[Symbol.toStringTag]}) ${entries.slice(entries.indexOf('{'))}`;
     } finally {
       showing.pop();
     }

@@ -1,4 +1,4 @@
-import { Notices } from '../store/notices.js';
+import { Notices, type RemovalListener } from '../store/notices.js';
 import { checkFunction } from '../support/checks.js';
 import { DuplicateKeyError } from '../support/errors.js';
 import { NO_SLOT } from '../support/slots.js';
@@ -37,16 +37,12 @@ export class RecentDictionary<K, V> extends BoundedCache<K, V> {
    */
   onPurged(listener: (key: K, value: V) => void): () => void {
     checkFunction('listener', listener);
-    const notices = (this[ENGINE].store.notices ??= new Notices());
-    let isSubscribed = true;
-    const subscription = (value: V, key: K): void => {
-      if (isSubscribed) listener(key, value);
+    const { listeners } = (this[ENGINE].store.notices ??= new Notices());
+    const subscription: RemovalListener<K, V> = (value, key, reason) => {
+      if (reason === 'evicted' && listeners.has(subscription)) listener(key, value);
     };
-    notices.evictionListeners = [...notices.evictionListeners, subscription];
-    return () => {
-      isSubscribed = false;
-      notices.evictionListeners = notices.evictionListeners.filter((l) => l !== subscription);
-    };
+    listeners.add(subscription);
+    return () => void listeners.delete(subscription);
   }
 
   /** The `[key, value]` pairs, as `entries` gives them. */

@@ -117,7 +117,7 @@ export class InterningEngine<T> {
     if (count !== table.count) broken(`it holds ${count} values, not ${table.count}`);
   }
 
-  summary(): string {
+  get [Symbol.toStringTag](): string {
     return `${this.table.count}/${this.maxSize}`;
   }
 

@@ -97,7 +97,7 @@ export class KeyedEngine<K, V> {
     }
   }
 
-  summary(): string {
+  get [Symbol.toStringTag](): string {
     const { size, capacity, weights } = this.store;
     return `${size}/${capacity}${weights ? `, weight ${weights.total}/${weights.max}` : ''}`;
   }

@@ -1,7 +1,7 @@
 import { lru } from '../policy/lru.js';
 import type { EvictionPolicy } from '../policy/policy.js';
 import { Store } from '../store/store.js';
-import { checkInteger } from '../support/checks.js';
+import { checkInteger, checkOptions } from '../support/checks.js';
 import { runawayError } from '../support/errors.js';
 import { hashAnything } from '../support/hash.js';
 import { NO_SLOT } from '../support/slots.js';
@@ -38,7 +38,7 @@ export class PageEngine<TId> {
     private readonly writeBack: PageCallback<TId> | undefined,
     private readonly onEvicted: PageCallback<TId> | undefined,
   ) {
-    this.store = new Store(capacity, lru, { policy });
+    this.store = new Store(capacity, lru, checkOptions('options', { policy }));
   }
 
   /** The slot of the page at `index`, or `NO_SLOT`. */
@@ -124,7 +124,7 @@ export class PageEngine<TId> {
     yield* this.store.evictor.ranking();
   }
 
-  summary(): string {
+  get [Symbol.toStringTag](): string {
     return `${this.store.size}/${this.store.capacity}`;
   }
 

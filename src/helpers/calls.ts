@@ -64,7 +64,7 @@ export class Calls {
 
   /** Removals are watched only from here on, since that slows a cache whose keys need none of it. */
   private newRoot(): Level {
-    (this.cache[ENGINE].store.notices ??= new Notices()).observer = reviewIfCall;
+    (this.cache[ENGINE].store.notices ??= new Notices()).listeners.add(reviewIfCall);
     return new Map();
   }
 }

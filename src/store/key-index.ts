@@ -1,5 +1,5 @@
 import { spreadInteger } from '../support/hash.js';
-import { grown, grownList, NO_INTEGERS, NO_ITEMS, NO_SLOT, zeros } from '../support/slots.js';
+import { grownList, NO_INTEGERS, NO_ITEMS, NO_SLOT, zeros } from '../support/slots.js';
 import { EngineTable } from './engine-table.js';
 import { choosePlaces, FIRST_PLACES, sample, type Places } from './string-sampler.js';
 
@@ -35,16 +35,17 @@ const UNCHAINED = -1;
  */
 export class KeyIndex<K> {
   private keys: (K | undefined)[] = NO_ITEMS;
-  private nodes: Int32Array = NO_INTEGERS;
-  private buckets: Int32Array = NO_INTEGERS;
+  /** The nodes, and then the buckets. A bucket holds the first slot of its chain. */
+  private table: Int32Array = NO_INTEGERS;
+  private firstBucket = 0;
   /** Leaves the high bits of a hash, which choose its bucket. */
   private shift = 31;
   private others: EngineTable | undefined = undefined;
 
   /** Absent while strings go to the engine's table. */
   private places: Places | undefined = FIRST_PLACES;
-  private formerPlaces: Places | undefined = undefined;
-  /** The strings in slots up to this one may still be hashed by `formerPlaces`. */
+  private oldPlaces: Places | undefined = undefined;
+  /** The strings in slots up to this one may still be hashed by `oldPlaces`. */
   private unmoved = NO_SLOT;
   private clashes = 0;
   private patience = FIRST_PATIENCE;
@@ -66,28 +67,23 @@ export class KeyIndex<K> {
   /** Puts the key that the last `find` missed in `slot`. */
   add(key: K, slot: number): void {
     this.keys[slot] = key;
-    this.nodes[slot * 2 + HASH] = this.missedHash;
-    if (this.missedRoom > 0) return this.chain(slot);
-    this.nodes[slot * 2 + NEXT] = UNCHAINED;
+    this.place(slot, this.missedHash, this.missedRoom > 0);
+    if (this.missedRoom > 0) return;
     if (typeof key === 'string') this.clashes += OVERFLOW_COST;
     (this.others ??= new EngineTable()).add(key, this.missedHash, slot);
   }
 
   remove(slot: number): void {
-    const { nodes, buckets } = this;
-    const hash = nodes[slot * 2 + HASH];
-    const next = nodes[slot * 2 + NEXT];
+    const { table } = this;
+    const hash = table[slot * 2 + HASH];
+    const next = table[slot * 2 + NEXT];
     if (next === UNCHAINED) {
       (this.others as EngineTable).remove(this.keys[slot], hash);
     } else {
-      let previous = buckets[hash >>> this.shift];
-      if (previous === slot) {
-        buckets[hash >>> this.shift] = next;
-      } else {
-        while (nodes[previous * 2 + NEXT] !== slot) previous = nodes[previous * 2 + NEXT];
-        nodes[previous * 2 + NEXT] = next;
-      }
-      nodes[slot * 2 + NEXT] = UNCHAINED;
+      let link = this.bucket(hash);
+      while (table[link] !== slot) link = table[link] * 2 + NEXT;
+      table[link] = next;
+      table[slot * 2 + NEXT] = UNCHAINED;
     }
     this.keys[slot] = undefined;
   }
@@ -100,44 +96,43 @@ export class KeyIndex<K> {
 
   /** Whether `slot` has a key. */
   holds(slot: number): boolean {
-    return (
-      this.keys[slot] !== undefined || (slot > 0 && this.others?.find(undefined, NO_HASH) === slot)
-    );
+    if (!(slot > NO_SLOT && slot < this.keys.length)) return false;
+    return this.keys[slot] !== undefined || this.others?.find(undefined, NO_HASH) === slot;
   }
 
   /** Makes room for every slot below `slotCount`. */
   grow(slotCount: number): void {
-    const { length } = this.keys;
+    const { table, keys } = this;
     this.shift = Math.clz32(slotCount - 2) - (slotCount > MAX_SPARSE_SLOTS ? 0 : 2);
-    this.buckets = zeros(Int32Array, 1 << (32 - this.shift));
-    this.nodes = grown(this.nodes, slotCount * 2);
-    this.keys = grownList(this.keys, slotCount);
-    for (let slot = 1; slot < length; slot++) {
-      if (this.nodes[slot * 2 + NEXT] !== UNCHAINED) this.chain(slot);
+    this.firstBucket = slotCount * 2;
+    this.table = zeros(Int32Array, this.bucket(-1) + 1);
+    this.keys = grownList(keys, slotCount);
+    for (let slot = 1; slot < keys.length; slot++) {
+      this.place(slot, table[slot * 2 + HASH], table[slot * 2 + NEXT] !== UNCHAINED);
     }
   }
 
   // Integers and strings each have a loop, so that the engine sees one type in each comparison.
 
   private findInteger(key: number): number {
-    const { nodes } = this;
+    const { table } = this;
     const hash = spreadInteger(key);
     let room = MAX_CHAIN;
-    let slot = this.buckets[hash >>> this.shift];
-    for (; slot !== NO_SLOT; slot = nodes[slot * 2 + NEXT], room--) {
-      if (nodes[slot * 2 + HASH] === hash && this.keys[slot] === key) return slot;
+    let slot = table[this.bucket(hash)];
+    for (; slot !== NO_SLOT; slot = table[slot * 2 + NEXT], room--) {
+      if (table[slot * 2 + HASH] === hash && this.keys[slot] === key) return slot;
     }
     return this.findOther(key, hash, room);
   }
 
   private findString(key: string, places: Places | undefined): number {
     if (places === undefined) return this.findOther(key, NO_HASH, 0);
-    const { nodes } = this;
+    const { table } = this;
     const hash = sample(key, places);
     let room = MAX_CHAIN;
-    let slot = this.buckets[hash >>> this.shift];
-    for (; slot !== NO_SLOT; slot = nodes[slot * 2 + NEXT], room--) {
-      if (nodes[slot * 2 + HASH] !== hash) continue;
+    let slot = table[this.bucket(hash)];
+    for (; slot !== NO_SLOT; slot = table[slot * 2 + NEXT], room--) {
+      if (table[slot * 2 + HASH] !== hash) continue;
       if (this.keys[slot] === key) return slot;
       this.clashes++;
       room -= TWIN_ROOM;
@@ -155,9 +150,9 @@ export class KeyIndex<K> {
   /** Finds a string when a lesson is due or under way, and takes that lesson one step further. */
   private learn(key: string): number {
     if (this.unmoved === NO_SLOT) {
-      this.formerPlaces = this.places;
+      this.oldPlaces = this.places;
       this.places = choosePlaces(this.keys);
-      if (`${this.places}` !== `${this.formerPlaces}`) this.unmoved = this.keys.length - 1;
+      if (`${this.places}` !== `${this.oldPlaces}`) this.unmoved = this.keys.length - 1;
     }
     for (let step = 0; step < SLOTS_PER_STEP && this.unmoved !== NO_SLOT; step++) {
       const slot = this.unmoved--;
@@ -172,13 +167,18 @@ export class KeyIndex<K> {
       this.patience = Math.min(this.patience * 4, MAX_PATIENCE);
     }
     // The present places come last, since `add` uses what the last search learned.
-    return this.findString(key, this.formerPlaces) || this.findString(key, this.places);
+    return this.findString(key, this.oldPlaces) || this.findString(key, this.places);
   }
 
-  private chain(slot: number): void {
-    const { nodes, buckets } = this;
-    const bucket = nodes[slot * 2 + HASH] >>> this.shift;
-    nodes[slot * 2 + NEXT] = buckets[bucket];
-    buckets[bucket] = slot;
+  private place(slot: number, hash: number, isChained: boolean): void {
+    const { table } = this;
+    const bucket = this.bucket(hash);
+    table[slot * 2 + HASH] = hash;
+    table[slot * 2 + NEXT] = isChained ? table[bucket] : UNCHAINED;
+    if (isChained) table[bucket] = slot;
+  }
+
+  private bucket(hash: number): number {
+    return this.firstBucket + (hash >>> this.shift);
   }
 }

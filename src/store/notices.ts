@@ -16,31 +16,27 @@ const CASCADE_ALLOWANCE = 10_000;
  * done. What a callback's own calls post joins the same queue, so the stack never deepens.
  */
 export class Notices<K, V> {
-  /** Told of evictions only. Replaced, never changed in place. */
-  evictionListeners: readonly RemovalListener<K, V>[] = [];
-  /** Told of every removal, before the user's listeners. It is for `memoize`. */
-  observer: RemovalListener<K, V> | undefined = undefined;
+  /** Told of every removal, after `onRemoved`. */
+  readonly listeners: Set<RemovalListener<K, V>> = new Set();
   private queue: Notice<K, V>[] = [];
   /** How many more notices may be told before writes are refused. Endless between deliveries. */
-  private allowance = Infinity;
+  private budget = Infinity;
 
   constructor(readonly onRemoved?: RemovalListener<K, V>) {}
 
   /** Queues the calls for one removal. An entry's own listener stands in for `onRemoved`. */
   post(value: V, key: K, reason: RemovalReason, own = this.onRemoved): void {
-    if (this.observer) this.queue.push([this.observer, value, key, reason]);
     if (own) this.queue.push([own, value, key, reason]);
-    if (reason !== 'evicted') return;
-    for (const listener of this.evictionListeners) this.queue.push([listener, value, key, reason]);
+    for (const listener of this.listeners) this.queue.push([listener, value, key, reason]);
   }
 
   /** Makes every queued call, then throws the first error that one of them threw. */
   deliver(entryCount: number): void {
-    if (this.queue.length === 0 || this.allowance < Infinity) return;
+    if (this.queue.length === 0 || this.budget < Infinity) return;
     let errors: unknown[] | undefined;
-    this.allowance = CASCADE_ALLOWANCE + this.queue.length + 4 * entryCount;
+    this.budget = CASCADE_ALLOWANCE + this.queue.length + 4 * entryCount;
     for (const [listener, value, key, reason] of this.queue) {
-      this.allowance--;
+      this.budget--;
       try {
         listener(value, key, reason);
       } catch (error) {
@@ -48,12 +44,12 @@ export class Notices<K, V> {
       }
     }
     this.queue = [];
-    this.allowance = Infinity;
+    this.budget = Infinity;
     if (errors) throw errors[0];
   }
 
   /** Called before a write. Refusing it ends an endless cascade, and every notice is still told. */
-  checkNotRunaway(): void {
-    if (this.allowance < 0) throw runawayError();
+  checkBudget(): void {
+    if (this.budget < 0) throw runawayError();
   }
 }

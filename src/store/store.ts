@@ -126,7 +126,7 @@ export class Store<K, V> {
    * the last `index.find`, which must have been for `key`. `duration` is only for the watcher.
    */
   put(found: number, key: K, value: V, weight: number, cost?: number, duration?: number): number {
-    this.notices?.checkNotRunaway();
+    this.notices?.checkBudget();
     const { weights } = this;
     let slot = NO_SLOT;
     if (!weights || this.shed(weights, found, weight)) slot = found || this.claim();
@@ -135,7 +135,11 @@ export class Store<K, V> {
       // The old value is out of date, whether or not the new one fits.
       if (found !== NO_SLOT) this.remove(found, 'replaced');
     } else {
-      if (found !== NO_SLOT) this.retire(found, value);
+      if (found !== NO_SLOT) {
+        // The same value starts a new life, but it has not left.
+        if (Object.is(this.values[slot], value)) this.columns?.release(slot);
+        else this.report(slot, 'replaced');
+      }
       this.fill(slot, found === NO_SLOT, key, value, weight, cost);
     }
     this.watcher?.write(key, slot, weight, duration);
@@ -291,12 +295,6 @@ export class Store<K, V> {
     this.evictor.grow(slotCount);
     this.weights?.grow(slotCount);
     this.columns?.grow(slotCount);
-  }
-
-  /** The value in `slot` gives way to `successor`. The same value starts anew, but has not left. */
-  private retire(slot: number, successor: V): void {
-    if (Object.is(this.values[slot], successor)) this.columns?.release(slot);
-    else this.report(slot, 'replaced');
   }
 
   private report(slot: number, reason: RemovalReason): void {

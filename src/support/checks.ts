@@ -61,7 +61,7 @@ export function checkOptions<T>(name: string, options: T, known?: readonly strin
   if (!isRecord(options)) refuse(name, 'an object', options);
   let sound: T = options;
   for (const option in options) {
-    if (!Object.prototype.hasOwnProperty.call(options, option) && option in {}) {
+    if (!Object.hasOwn(options, option) && option in {}) {
       sound = { __proto__: sound, [option]: undefined } as T;
     } else if (known?.includes(option) === false) {
       refuse(`A name in ${name}`, `one of ${known.join(', ')}`, option);

@@ -51,7 +51,8 @@ function check(isSound: boolean, fault: string, where?: unknown): void {
   throw new Error(`Broken structure: ${fault}${where === undefined ? '' : ` (${String(where)})`}`);
 }
 
-function chainsOf({ buckets, nodes, keys, shift }: any): number[][] {
+function chainsOf({ table: nodes, firstBucket, keys, shift }: any): number[][] {
+  const buckets = nodes.subarray(firstBucket);
   const chains: number[][] = [];
   for (let bucket = 0; bucket < buckets.length; bucket++) {
     if (buckets[bucket] === 0) continue;
@@ -69,9 +70,9 @@ function chainsOf({ buckets, nodes, keys, shift }: any): number[][] {
 /** Looks a key up without starting a lesson, or taking one further. */
 function findQuietly(index: any, key: unknown): number {
   if (typeof key !== 'string') return index.find(key);
-  const { clashes, places, formerPlaces, unmoved } = index;
+  const { clashes, places, oldPlaces, unmoved } = index;
   let slot = index.findString(key, places);
-  if (slot === 0 && unmoved > 0) slot = index.findString(key, formerPlaces);
+  if (slot === 0 && unmoved > 0) slot = index.findString(key, oldPlaces);
   index.clashes = clashes;
   return slot;
 }
@@ -92,8 +93,8 @@ function validateIndex(index: any): Set<number> {
   const overflows: number[] = [...(index.others?.counts ?? [])];
   for (const [key, slot] of [...(index.others?.map ?? []), ...(index.others?.spill ?? [])]) {
     check(Object.is(index.keyAt(slot), key), "the engine's table has a stale key", slot);
-    check(index.nodes[slot * 2 + 1] === UNCHAINED, "an engine's key is marked as chained", slot);
-    overflows[index.nodes[slot * 2] >>> 23]--;
+    check(index.table[slot * 2 + 1] === UNCHAINED, "an engine's key is marked as chained", slot);
+    overflows[index.table[slot * 2] >>> 23]--;
     found(slot);
   }
   check(
@@ -147,9 +148,9 @@ function validateWeights({ bySlot, total, max, weighty }: any, held: Set<number>
   check(total <= max, 'the total weight is over the limit', total);
 }
 
-function validateNotices({ queue, allowance }: any): void {
+function validateNotices({ queue, budget }: any): void {
   // Inside a callback some are still waiting; at any other time none may be.
-  check(allowance < Infinity || queue.length === 0, 'a notice was never delivered');
+  check(budget < Infinity || queue.length === 0, 'a notice was never delivered');
 }
 
 function validateDeadlines(deadlines: any, held: Set<number>): void {
