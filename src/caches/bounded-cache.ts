@@ -47,8 +47,8 @@ export abstract class BoundedCache<K, V> extends KeyedCache<K, V> {
    */
   set(key: K, value: V): boolean {
     const { store } = this[ENGINE];
-    if (!store.canRecycle) return this[ENGINE].set(key, value);
-    store.recycle(store.index.find(key), key, value);
+    if (!store.isPlain) return this[ENGINE].set(key, value);
+    store.putPlain(store.index.find(key), key, value);
     return true;
   }
 

@@ -135,6 +135,7 @@ export class KeyedEngine<K, V> {
   /** Stores a value, and returns its slot or `NO_SLOT`. `loadTime` is from `timeSince`. */
   write(key: K, value: V, _options?: unknown, loadTime?: number): number {
     const { store } = this;
+    if (store.isPlain) return store.putPlain(store.index.find(key), key, value);
     const weight = store.weigh(value, key);
     const cost = store.costOf(value, key, loadTime);
     return store.put(store.index.find(key), key, value, weight, cost);

@@ -65,7 +65,7 @@ export class PageEngine<TId> {
       const fetched = this.makeRoomFor(id);
       if (fetched !== NO_SLOT) return this.read(fetched, id) - 1;
     }
-    const slot = store.canRecycle ? store.recycle(NO_SLOT, id, 0) : store.put(NO_SLOT, id, 0, 1);
+    const slot = store.isPlain ? store.putPlain(NO_SLOT, id, 0) : store.put(NO_SLOT, id, 0, 1);
     if (slot === NO_SLOT) throw fullError();
     store.counters.misses++;
     return -slot;

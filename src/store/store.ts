@@ -97,24 +97,26 @@ export class Store<K, V> {
     return coster ? checkAmount('The result of cost', coster(value, key)) : loadTime;
   }
 
-  /** Whether this is a full LRU cache in which a write concerns nobody else. */
-  get canRecycle(): boolean {
+  /** Whether this is an LRU cache in which a write concerns nobody else. */
+  get isPlain(): boolean {
     return (
-      this.size === this.capacity &&
       this.order !== undefined &&
       (this.notices ?? this.weights ?? this.coster ?? this.watcher) === undefined
     );
   }
 
-  /** As `put`, in one step, where `canRecycle`. It leaves `columns` to the caller. */
-  recycle(found: number, key: K, value: V): number {
+  /** As `put`, where `isPlain`: a victim's slot is reused in one step. It does not tell `columns`. */
+  putPlain(found: number, key: K, value: V): number {
     const order = this.order as LruEvictor;
     let slot = found;
     if (slot === NO_SLOT) {
-      slot = order.newer(QUEUE);
-      this.index.remove(slot);
+      if (this.size < this.capacity) {
+        order.add((slot = this.allocate()));
+      } else {
+        this.index.remove((slot = order.newer(QUEUE)));
+        this.counters.evictions++;
+      }
       this.index.add(key, slot);
-      this.counters.evictions++;
     }
     this.values[slot] = value;
     order.use(slot);
@@ -129,7 +131,9 @@ export class Store<K, V> {
     this.notices?.checkBudget();
     const { weights } = this;
     let slot = NO_SLOT;
-    if (!weights || this.shed(weights, found, weight)) slot = found || this.claim();
+    if (!weights || this.shed(weights, found, weight)) {
+      slot = found || (this.size < this.capacity || this.evict() ? this.allocate() : NO_SLOT);
+    }
     if (slot === NO_SLOT) {
       this.counters.refusals++;
       // The old value is out of date, whether or not the new one fits.
@@ -219,7 +223,7 @@ export class Store<K, V> {
       const key = index.keyAt(slot);
       this.index.find(key);
       this.fill(
-        this.claim(),
+        this.allocate(),
         true,
         key,
         values[slot] as V,
@@ -257,9 +261,7 @@ export class Store<K, V> {
     return victim !== NO_SLOT;
   }
 
-  /** A slot for a new entry: in a full store the victim's, or `NO_SLOT` if there is none. */
-  private claim(): number {
-    if (this.size === this.capacity && !this.evict()) return NO_SLOT;
+  private allocate(): number {
     this.size++;
     // With none free, the slots in use are exactly 1 to `size`.
     const slot = this.freeSlot || this.size;
