@@ -175,7 +175,7 @@ export class KeyedEngine<K, V> {
     return costClock && Math.max(0, costClock() - (start as number));
   }
 
-  private remove(key: K, slot: number): boolean {
+  protected remove(key: K, slot: number): boolean {
     this.store.watcher?.delete(key);
     if (slot !== NO_SLOT) this.store.remove(slot, 'deleted');
     return slot !== NO_SLOT;
