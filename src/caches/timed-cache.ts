@@ -1,6 +1,7 @@
 import type { TimedEngine } from '../engines/timed-engine.js';
 import { readEntryOptions, type EntryOptions } from '../engines/timed-options.js';
-import { checkLimit } from '../support/checks.js';
+import { checkTag } from '../expiry/tags.js';
+import { checkAmount, checkLimit } from '../support/checks.js';
 import { ENGINE } from './engine.js';
 import { KeyedCache } from './keyed-cache.js';
 
@@ -58,6 +59,22 @@ export abstract class TimedCache<K, V> extends KeyedCache<K, V> {
     return this[ENGINE].remainingTime(key);
   }
 
+  /**
+   * Leaves `key` with `time` ms to live, within `extendTime.limit`, and returns whether it is held.
+   * Does not count as a use.
+   */
+  setRemainingTime(key: K, time: number): boolean {
+    return this[ENGINE].setRemainingTime(key, checkAmount('time', time));
+  }
+
+  /**
+   * Removes the entries that have `tag`, and returns how many. A value that is being loaded is not
+   * stored if it turns out to have the tag, and later callers do not get it.
+   */
+  deleteTag(tag: string): number {
+    return this[ENGINE].deleteTag(checkTag('tag', tag));
+  }
+
   /** Clears the dictionary, which stops its timer unless a load may yet time out. `using` calls it. */
   dispose(): void {
     this.clear();
@@ -74,10 +91,12 @@ function supportUsing(): void {
   const { dispose } = Symbol as { dispose?: symbol };
   if (dispose === undefined || dispose in TimedCache.prototype) return;
   Object.defineProperty(TimedCache.prototype, dispose, {
+    // An inherited `get` would be taken for part of the descriptor.
+    __proto__: null,
     configurable: true,
     writable: true,
     value(this: TimedCache<unknown, unknown>): void {
       this.dispose();
     },
-  });
+  } as PropertyDescriptor);
 }

@@ -22,7 +22,7 @@ import { TimedCache } from './timed-cache.js';
 export class TimedDictionary<K, V> extends TimedCache<K, V> {
   /** With no options, entries stay until they are removed. */
   constructor(options: TimedDictionaryOptions<K, V> = {}) {
-    super(new TimedEngine(checkOptions('options', options, TIMED_OPTION_NAMES), false));
+    super(new TimedEngine(checkOptions('options', options, TIMED_OPTION_NAMES)));
   }
 
   /**

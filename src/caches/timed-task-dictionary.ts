@@ -1,5 +1,10 @@
 import { TaskEngine, type BatchLoader, type Loader } from '../engines/task-engine.js';
-import type { LoadOptions, TimedTaskDictionaryOptions } from '../engines/task-options.js';
+import {
+  checkTaskOptions,
+  type LoadOptions,
+  type TimedTaskDictionaryOptions,
+} from '../engines/task-options.js';
+import type { TimedTaskDictionaryStats } from '../loading/stats.js';
 import { ENGINE } from './engine.js';
 import { TimedCache } from './timed-cache.js';
 
@@ -19,12 +24,18 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
 
   /** With no options, values stay until they are removed. */
   constructor(options: TimedTaskDictionaryOptions<K, V> = {}) {
-    super(new TaskEngine(options));
+    super(new TaskEngine(checkTaskOptions(options)));
   }
 
   /** How many keys are being loaded or refreshed. A detached load no longer counts. */
   get pending(): number {
     return this[ENGINE].loads.size;
+  }
+
+  /** A copy of the counts that every keyed cache has, and of those of loads. */
+  override get stats(): TimedTaskDictionaryStats {
+    const engine = this[ENGINE];
+    return { ...engine.current().counters.read(), ...engine.loads.counters };
   }
 
   /** The value for `key`: the one held, or that of the load in flight, or else `loader`'s. */
@@ -33,7 +44,7 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
   }
 
   /**
-   * The values for `keys`, in the order asked. `loader` is called at most once, for the keys that
+   * The values for `keys`, in the order asked. `loader` is called for the keys that
    * are neither held nor in flight. Keys that it leaves out are left out here too.
    */
   getOrCreateMany(
@@ -42,5 +53,13 @@ export class TimedTaskDictionary<K, V> extends TimedCache<K, V> {
     options?: LoadOptions<K, V>,
   ): Promise<Map<K, V>> {
     return this[ENGINE].getOrCreateMany(keys, loader, options);
+  }
+
+  /**
+   * Loads `key` now, while any old value serves, and resolves to the new one. It takes the place of
+   * a load in flight, which may be out of date.
+   */
+  refresh(key: K, loader: Loader<K, V>, options?: LoadOptions<K, V>): Promise<V> {
+    return this[ENGINE].refresh(key, loader, options);
   }
 }

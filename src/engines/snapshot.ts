@@ -18,6 +18,8 @@ export interface SnapshotEntry<K, V> {
   expiresAt?: number | null;
   /** From a timed dictionary with `extendTime.limit` or `refreshAfter`: when its life began. */
   createdAt?: number;
+  /** From a timed dictionary: the entry's tags, if it has any. */
+  tags?: string[];
 }
 
 export const SNAPSHOT_VERSION = 1;

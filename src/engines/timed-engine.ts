@@ -1,10 +1,12 @@
 import { Alarm } from '../expiry/alarm.js';
+import type { Extra } from '../expiry/extras.js';
 import { Lifetimes } from '../expiry/lifetimes.js';
 import { checkTime, readExpiryOptions } from '../expiry/options.js';
 import { Sweeper } from '../expiry/sweeper.js';
+import { readTags } from '../expiry/tags.js';
 import { noEviction } from '../policy/no-eviction.js';
 import { Store } from '../store/store.js';
-import { checkLimit, MAX_LIMIT } from '../support/checks.js';
+import { checkAmount, checkCallback, checkLimit, MAX_LIMIT } from '../support/checks.js';
 import { NO_SLOT } from '../support/slots.js';
 import { KeyedEngine, type Restorer } from './keyed-engine.js';
 import type { SnapshotEntry } from './snapshot.js';
@@ -13,22 +15,55 @@ import type { EntryOptions, TimedDictionaryOptions } from './timed-options.js';
 /** The engine of a keyed cache whose entries die. No step ever shows a dead entry. */
 export class TimedEngine<K, V> extends KeyedEngine<K, V> {
   readonly lifetimes: Lifetimes<K, V>;
-  protected readonly alarm: Alarm = new Alarm();
+  protected readonly alarm: Alarm;
+  /** The `refreshAfter` option, where that is a function. */
+  protected readonly refreshAgeOf: ((value: V, key: K) => number) | undefined;
+  private readonly tagger: TimedDictionaryOptions<K, V>['tags'];
   private readonly sweeper: Sweeper<K, V>;
   /** How many `uninterrupted` operations are under way. */
   private deferrals = 0;
 
-  constructor(options: TimedDictionaryOptions<K, V>, needsAges: boolean) {
-    const { maxSize = MAX_LIMIT } = options;
+  constructor(
+    options: TimedDictionaryOptions<K, V>,
+    refreshAfter: number | ((value: V, key: K) => number) = Infinity,
+    hasTimeouts = false,
+  ) {
+    const { maxSize = MAX_LIMIT, policy = noEviction } = options;
     super(new Store(checkLimit('maxSize', maxSize), noEviction, options));
     const rules = readExpiryOptions(options);
-    this.lifetimes = new Lifetimes(this.store, rules, this.alarm.clock, needsAges);
-    this.sweeper = new Sweeper(this.store, this.lifetimes, this.alarm);
+    const lifetimes = new Lifetimes(
+      this.store,
+      rules,
+      refreshAfter !== Infinity,
+      policy !== noEviction,
+    );
+    const clock = lifetimes.usesSystemTime || hasTimeouts ? lifetimes.systemClock : undefined;
+    this.lifetimes = lifetimes;
+    this.alarm = new Alarm(() => (clock ? clock.now() : lifetimes.now), clock);
+    this.refreshAgeOf = typeof refreshAfter === 'function' ? refreshAfter : undefined;
+    this.tagger = checkCallback('tags', options.tags);
+    this.sweeper = new Sweeper(this.store, lifetimes, this.alarm);
   }
 
   remainingTime(key: K): number | undefined {
     const slot = this.look(key);
     return slot === NO_SLOT ? undefined : this.lifetimes.deadlines.of(slot) - this.lifetimes.now;
+  }
+
+  setRemainingTime(key: K, time: number): boolean {
+    const slot = this.peekSlot(key);
+    if (slot !== NO_SLOT) this.lifetimes.setRemainingTime(slot, time);
+    this.notify();
+    return slot !== NO_SLOT;
+  }
+
+  deleteTag(tag: string): number {
+    const keys = this.lifetimes.extras?.tags
+      .slotsOf(tag)
+      .map((slot) => this.store.index.keyAt(slot));
+    const removed = keys?.filter((key) => this.removeTagged(key, this.peekSlot(key)));
+    this.notify();
+    return removed?.length ?? 0;
   }
 
   override deleteWhere(
@@ -57,8 +92,7 @@ export class TimedEngine<K, V> extends KeyedEngine<K, V> {
   }
 
   override write(key: K, value: V, options?: EntryOptions<K, V>, loadTime?: number): number {
-    const duration = options?.duration ?? this.lifetimes.durationOf(value, key);
-    return this.lifetimes.put(key, value, duration, options?.onRemoved, loadTime);
+    return this.put(key, value, options, this.tagsOf(value, key, options?.tags), loadTime);
   }
 
   override removeAll(): void {
@@ -77,15 +111,18 @@ export class TimedEngine<K, V> extends KeyedEngine<K, V> {
   }
 
   override save(entry: SnapshotEntry<K, V>, slot: number): SnapshotEntry<K, V> {
-    const { deadlines, births, clockLead } = this.lifetimes;
+    const { deadlines, births, extras, clockLead } = this.lifetimes;
     entry.expiresAt = deadlines.of(slot) === Infinity ? null : deadlines.of(slot) - clockLead;
     if (births) entry.createdAt = births[slot] - clockLead;
+    const tags = extras?.of(slot)?.tags;
+    if (tags) entry.tags = [...tags];
     return entry;
   }
 
   protected override revive(entry: SnapshotEntry<K, V>): Restorer | undefined {
     const { store, lifetimes } = this;
-    const { key, value, expiresAt, createdAt } = entry;
+    const { key, value, expiresAt, createdAt, tags } = entry;
+    if (tags !== undefined) readTags("A snapshot's tags", tags);
     const now = lifetimes.readClock();
     const read = (name: string, time: number): number =>
       checkTime(name, time) + lifetimes.clockLead;
@@ -96,10 +133,51 @@ export class TimedEngine<K, V> extends KeyedEngine<K, V> {
     else if (expiresAt !== null) deadline = read("A snapshot's expiresAt", expiresAt);
     deadline = lifetimes.capped(deadline, birth);
     if (deadline <= now) return undefined;
+    const extra = this.extraOf(value, key, undefined, this.tagsOf(value, key, tags));
     return (weight, cost) => {
       const slot = store.put(store.index.find(key), key, value, weight, cost, deadline - now);
-      if (slot !== NO_SLOT) lifetimes.begin(slot, birth, deadline);
+      if (slot !== NO_SLOT) lifetimes.begin(slot, birth, deadline, extra);
     };
+  }
+
+  /** `slot` is `NO_SLOT` if the entry was found dead. */
+  protected removeTagged(key: K, slot: number): boolean {
+    return this.remove(key, slot);
+  }
+
+  /** All the tags of a value that was `given` these, or `undefined` for none. May run user code. */
+  protected tagsOf(value: V, key: K, given?: readonly string[]): string[] | undefined {
+    const { tagger } = this;
+    if (tagger === undefined && given === undefined) return undefined;
+    const computed = tagger ? readTags('The result of tags', tagger(value, key)) : [];
+    const tags = [...new Set(given?.concat(computed) ?? computed)];
+    return tags.length > 0 ? tags : undefined;
+  }
+
+  /** As `write`, with the result of `tagsOf`. */
+  protected put(
+    key: K,
+    value: V,
+    options: EntryOptions<K, V> | undefined,
+    tags: string[] | undefined,
+    loadTime: number | undefined,
+  ): number {
+    const duration = options?.duration ?? this.lifetimes.durationOf(value, key);
+    const extra = this.extraOf(value, key, options?.onRemoved, tags);
+    return this.lifetimes.put(key, value, duration, extra, loadTime);
+  }
+
+  private extraOf(
+    value: V,
+    key: K,
+    listener: Extra<K, V>['listener'],
+    tags: string[] | undefined,
+  ): Extra<K, V> | undefined {
+    const { refreshAgeOf } = this;
+    if ((listener ?? tags ?? refreshAgeOf) === undefined) return undefined;
+    const refreshAge =
+      refreshAgeOf && checkAmount('The result of refreshAfter', refreshAgeOf(value, key));
+    return { listener, tags, refreshAge };
   }
 
   /** Reports the dead only afterwards, so a callback's error cannot stop `operation`. */

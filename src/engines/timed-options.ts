@@ -1,4 +1,5 @@
 import type { ExpiryOptions } from '../expiry/options.js';
+import { readTags } from '../expiry/tags.js';
 import type { RemovalListener } from '../store/notices.js';
 import type { CacheOptions } from '../store/options.js';
 import { checkAmount, checkCallback, checkOptions } from '../support/checks.js';
@@ -10,6 +11,8 @@ export interface TimedDictionaryOptions<K, V> extends CacheOptions<K, V>, Expiry
    * refuses new keys, unless it has a `policy` that evicts.
    */
   maxSize?: number | undefined;
+  /** An entry's tags, for `deleteTag`. Asked each time that a value is stored. */
+  tags?: ((value: V, key: K) => readonly string[]) | undefined;
 }
 
 /** Options for one entry of a timed dictionary. */
@@ -18,6 +21,8 @@ export interface EntryOptions<K, V> {
   duration?: number | undefined;
   /** Called when this value leaves, in place of the dictionary's `onRemoved`. */
   onRemoved?: RemovalListener<K, V> | undefined;
+  /** Tags for `deleteTag`, besides those from the dictionary's `tags`. */
+  tags?: readonly string[] | undefined;
 }
 
 export const TIMED_OPTION_NAMES = [
@@ -30,18 +35,19 @@ export const TIMED_OPTION_NAMES = [
   'weigh',
   'onRemoved',
   'cost',
+  'tags',
 ];
 
-const ENTRY_OPTION_NAMES = ['duration', 'onRemoved'];
+const ENTRY_OPTION_NAMES = ['duration', 'onRemoved', 'tags'];
 
 /** Returns `options` if it has only the `known` names, and sound values for an entry's own. */
-export function readEntryOptions<T extends { duration?: unknown; onRemoved?: unknown }>(
-  options: T,
-  known: readonly string[] = ENTRY_OPTION_NAMES,
-): T {
+export function readEntryOptions<
+  T extends { duration?: unknown; onRemoved?: unknown; tags?: unknown },
+>(options: T, known: readonly string[] = ENTRY_OPTION_NAMES): T {
   const sound = checkOptions('options', options, known);
-  const { duration, onRemoved } = sound;
+  const { duration, onRemoved, tags } = sound;
   if (duration !== undefined) checkAmount('duration', duration);
   checkCallback('onRemoved', onRemoved);
+  if (tags !== undefined) readTags('tags', tags);
   return sound;
 }

@@ -1,10 +1,18 @@
 import { Notices, type RemovalListener } from '../store/notices.js';
 import type { SlotColumns, Store } from '../store/store.js';
 import { checkAmount } from '../support/checks.js';
-import { grown, grownList, NO_SLOT } from '../support/slots.js';
-import type { SystemClock } from './system-clock.js';
+import { grown, NO_SLOT } from '../support/slots.js';
+import { coarseClock } from './coarse-clock.js';
 import { Deadlines } from './deadlines.js';
+import { Extras, type Extra } from './extras.js';
 import { checkTime, type ExpiryRules } from './options.js';
+import { SystemClock } from './system-clock.js';
+
+/** In place of a slot, for a value that was taken but died at once. */
+const DIED_AT_BIRTH = -1;
+/** A write removes more dead entries than it adds, so that they go even where no timer fires. */
+const DEAD_PER_WRITE = 2;
+const MAX_STEPS_PER_WRITE = 32;
 
 /** When each entry of a store was born and when it dies, and who is to be told. */
 export class Lifetimes<K, V> implements SlotColumns<K, V> {
@@ -13,33 +21,44 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
   deadlines: Deadlines = new Deadlines();
   /** By slot. Kept only where a limit or a refresh needs it. */
   births: Float64Array | undefined;
-  /** By slot: an entry's own `onRemoved`. Empty until one is given. */
-  private listeners: (RemovalListener<K, V> | undefined)[] = [];
-  private listenerCount = 0;
+  extras: Extras<K, V> | undefined = undefined;
+  readonly systemClock: SystemClock = new SystemClock();
+  /** Whether times are the system's, exact or coarse, and not those of a user's `clock`. */
+  readonly usesSystemTime: boolean;
+  private coarseReading = NaN;
 
   constructor(
     private readonly store: Store<K, V>,
     readonly rules: ExpiryRules<K, V>,
-    private readonly systemClock: SystemClock,
     needsAges: boolean,
+    private readonly mayEvict: boolean,
   ) {
     this.births = needsAges || rules.limit < Infinity ? new Float64Array(0) : undefined;
+    this.usesSystemTime = rules.clock === undefined || rules.clock === coarseClock;
+    if (this.usesSystemTime) this.systemClock.onStart = (time) => this.startAt(time);
     store.columns = this;
   }
 
   /** Whether some callback is waiting to hear of an entry's end. */
   get owesNotice(): boolean {
-    return this.listenerCount > 0 || this.store.notices?.onRemoved !== undefined;
+    return !!this.extras?.listenerCount || this.store.notices?.onRemoved !== undefined;
   }
 
   /** What to take from a time to get one that another process can read. */
   get clockLead(): number {
-    return this.rules.clock ? 0 : this.systemClock.lead;
+    return this.usesSystemTime ? this.systemClock.lead : 0;
   }
 
   readClock(): number {
     const { clock } = this.rules;
-    return (this.now = clock ? checkTime('The result of clock', clock()) : this.systemClock.now());
+    if (clock !== undefined) {
+      if (clock !== coarseClock) return (this.now = checkTime('The result of clock', clock()));
+      // It only says when to look at the system's clock, which never runs backwards.
+      const reading = coarseClock();
+      if (reading === this.coarseReading) return this.now;
+      this.coarseReading = reading;
+    }
+    return (this.now = this.systemClock.now());
   }
 
   /** How long an entry lives if nothing else is said. May run user code. */
@@ -61,48 +80,60 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
   extend(slot: number): boolean {
     const { extension } = this.rules;
     if (extension === 0) return false;
-    const deadline = this.capped(this.now + extension, this.births?.[slot] ?? 0);
+    const deadline = this.capped(this.now + extension, this.birthOf(slot));
     if (deadline <= this.deadlines.of(slot)) return false;
     if (deadline === Infinity) this.deadlines.cancel(slot);
     else this.deadlines.postpone(slot, deadline);
     return deadline === Infinity;
   }
 
-  /** How long ago a slot that `unlessDead` has just passed was born. Needs `births`. */
-  ageOf(slot: number): number {
-    const now = this.deadlines.of(slot) === Infinity ? this.readClock() : this.now;
-    return now - (this.births as Float64Array)[slot];
+  /** The time, for a slot that `unlessDead` has just passed, with no second reading of the clock. */
+  timeFor(slot: number): number {
+    return this.deadlines.of(slot) === Infinity ? this.readClock() : this.now;
+  }
+
+  /** 0 without `births`. */
+  birthOf(slot: number): number {
+    return this.births?.[slot] ?? 0;
+  }
+
+  /** For a slot that `unlessDead` has just passed. */
+  setRemainingTime(slot: number, time: number): void {
+    const deadline = this.capped(this.timeFor(slot) + time, this.birthOf(slot));
+    this.deadlines.cancel(slot);
+    if (deadline < Infinity) this.deadlines.start(slot, deadline);
+  }
+
+  setRefreshAge(slot: number, refreshAge: number): void {
+    const old = this.extras?.take(slot);
+    this.attach(slot, { listener: old?.listener, tags: old?.tags, refreshAge });
   }
 
   /** Stores an entry that lives for `duration`. Dead entries give up their room first. */
-  put(
-    key: K,
-    value: V,
-    duration: number,
-    listener?: RemovalListener<K, V>,
-    loadTime?: number,
-  ): number {
+  put(key: K, value: V, duration: number, extra?: Extra<K, V>, loadTime?: number): number {
     const { store } = this;
     const weight = store.weigh(value, key);
     const cost = store.costOf(value, key, loadTime);
     if (duration < Infinity || this.deadlines.count > 0 || this.births) this.readClock();
     const { now } = this;
-    let found = store.index.find(key);
-    if (found !== NO_SLOT && this.deadlines.of(found) <= now) {
-      this.expire(found);
-      found = store.index.find(key);
+    const deadline = this.capped(now + duration, now);
+    if (this.deadlines.earliest <= now) this.makeWay(key, weight);
+    const found = store.index.find(key);
+    if (deadline <= now && this.wouldEvict(found, weight)) {
+      return this.passThrough(found, key, value, extra?.listener);
     }
-    while (this.deadlines.earliest <= now && !this.hasRoom(found, weight)) this.step();
-    const slot = store.put(found, key, value, weight, cost, duration);
-    if (slot !== NO_SLOT) this.begin(slot, now, this.capped(now + duration, now), listener);
+    let slot: number;
+    if (store.isPlain) this.release((slot = store.putPlain(found, key, value)));
+    else slot = store.put(found, key, value, weight, cost, duration);
+    if (slot !== NO_SLOT) this.begin(slot, now, deadline, extra);
     return slot;
   }
 
   /** Starts the life of an entry that has just been stored. */
-  begin(slot: number, birth: number, deadline: number, listener?: RemovalListener<K, V>): void {
+  begin(slot: number, birth: number, deadline: number, extra?: Extra<K, V>): void {
     if (this.births) this.births[slot] = birth;
     if (deadline < Infinity) this.deadlines.start(slot, deadline);
-    if (listener) this.listen(slot, listener);
+    if (extra) this.attach(slot, extra);
   }
 
   /** `deadline`, or the end of `extendTime.limit` if that is sooner. */
@@ -133,30 +164,71 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
   }
 
   renumber(oldSlots: readonly number[], slotCount: number): void {
-    const { deadlines, births, listeners } = this;
+    const { deadlines, births, extras } = this;
     this.reset();
     this.grow(slotCount);
     oldSlots.forEach((old, i) => {
-      const listener = old < listeners.length ? listeners[old] : undefined;
-      this.begin(i + 1, births?.[old] ?? 0, deadlines.of(old), listener);
+      this.begin(i + 1, births?.[old] ?? 0, deadlines.of(old), extras?.of(old));
     });
   }
 
   release(slot: number): RemovalListener<K, V> | undefined {
     this.deadlines.cancel(slot);
-    const listener = this.listenerCount > 0 ? this.listeners[slot] : undefined;
-    if (listener) {
-      this.listeners[slot] = undefined;
-      this.listenerCount--;
-    }
-    return listener;
+    return this.extras?.take(slot)?.listener;
   }
 
   private reset(): void {
     this.deadlines = new Deadlines();
     this.births &&= new Float64Array(0);
-    this.listeners = [];
-    this.listenerCount = 0;
+    this.extras = undefined;
+  }
+
+  /** Begins at `time` the lives given while the clock stood at 0. A snapshot's times were true. */
+  private startAt(time: number): void {
+    const { store, deadlines, births } = this;
+    for (const slot of store.evictor.ranking()) {
+      if (deadlines.of(slot) < time / 2) deadlines.postpone(slot, deadlines.of(slot) + time);
+      if (births?.[slot] === 0) births[slot] = time;
+    }
+  }
+
+  /** Before a write, removes a few of the dead, any at `key`, and as many more as it needs room. */
+  private makeWay(key: K, weight: number): void {
+    const { store, deadlines, now } = this;
+    const goal = store.size - DEAD_PER_WRITE;
+    let found = store.index.find(key);
+    if (found !== NO_SLOT && deadlines.of(found) <= now) {
+      this.expire(found);
+      found = NO_SLOT;
+    }
+    for (let steps = 0; deadlines.earliest <= now; steps++) {
+      if ((store.size <= goal || steps >= MAX_STEPS_PER_WRITE) && this.hasRoom(found, weight))
+        break;
+      this.step();
+    }
+  }
+
+  private wouldEvict(found: number, weight: number): boolean {
+    const isTooHeavy = weight > (this.store.weights?.max ?? Infinity);
+    return this.mayEvict && !isTooHeavy && !this.hasRoom(found, weight);
+  }
+
+  /** Reports a value that is born dead as if it had been stored, but gives it nobody's room. */
+  private passThrough(found: number, key: K, value: V, listener?: RemovalListener<K, V>): number {
+    const { store } = this;
+    const notices = listener ? (store.notices ??= new Notices()) : store.notices;
+    notices?.checkBudget();
+    if (found !== NO_SLOT && Object.is(store.values[found], value)) {
+      // It keeps the room that it has, and is reported when it is found dead.
+      this.release(found);
+      this.begin(found, this.now, this.now, { listener, tags: undefined, refreshAge: undefined });
+      return found;
+    }
+    if (found !== NO_SLOT) store.remove(found, 'replaced');
+    store.counters.expirations++;
+    // As in a `Map`, -0 is the key 0.
+    notices?.post(value, key === 0 ? (0 as K) : key, 'expired', listener);
+    return DIED_AT_BIRTH;
   }
 
   /** Whether the store could take an entry without evicting. */
@@ -165,14 +237,10 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
     return (found !== NO_SLOT || size < capacity) && (weights?.fits(found, weight) ?? true);
   }
 
-  private listen(slot: number, listener: RemovalListener<K, V>): void {
+  private attach(slot: number, extra: Extra<K, V>): void {
     const { store } = this;
-    store.notices ??= new Notices();
-    if (slot >= this.listeners.length) {
-      this.listeners = grownList(this.listeners, store.values.length);
-    }
-    this.listeners[slot] = listener;
-    this.listenerCount++;
+    if (extra.listener) store.notices ??= new Notices();
+    (this.extras ??= new Extras()).add(slot, extra, store.values.length);
   }
 
   private step(): void {

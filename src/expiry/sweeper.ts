@@ -1,5 +1,5 @@
 import type { Store } from '../store/store.js';
-import type { Alarm, Job } from './alarm.js';
+import { LOST_AFTER, type Alarm, type Job } from './alarm.js';
 import type { Lifetimes } from './lifetimes.js';
 
 /** A turn of the event loop is given back after this many ms of sweeping, callbacks included. */
@@ -8,13 +8,15 @@ const TURN_TIME = 4;
 const BATCH_STEPS = 32;
 /** Ends a turn where the time stands still while code runs, as it does on edge runtimes. */
 const MAX_BATCHES = 512;
+/** Giving memory back moves every entry, and this many take about a turn. */
+const MAX_TRIMMED = 10_000;
 
 /** Removes dead entries when nobody calls the dictionary. */
 export class Sweeper<K, V> implements Job {
   // What the alarm was last asked for, so that most calls need not ask again.
   private wakeAt = Infinity;
   private owesNotice = false;
-  /** Half way to `wakeAt`. Asking again then corrects a timer that a machine's sleep has delayed. */
+  /** Half way to `wakeAt`. Asking again then corrects a timer that is lost, or delayed by sleep. */
   private reviewAt = Infinity;
 
   constructor(
@@ -38,13 +40,23 @@ export class Sweeper<K, V> implements Job {
 
   wake(): void {
     const { store, lifetimes } = this;
-    const turnEnd = this.alarm.clock.now() + TURN_TIME;
+    const turnEnd = Date.now() + TURN_TIME;
     try {
       for (let batch = 0; batch < MAX_BATCHES; batch++) {
         const hasMore = lifetimes.removeDead(BATCH_STEPS);
         store.notices?.deliver(store.size);
-        if (!hasMore || this.alarm.clock.now() >= turnEnd) break;
+        if (!hasMore && store.size <= MAX_TRIMMED) store.trim();
+        if (!hasMore || Date.now() >= turnEnd) break;
       }
+    } finally {
+      this.requestAfresh();
+    }
+  }
+
+  /** Callbacks may have taken long since the clock was last read. */
+  private requestAfresh(): void {
+    try {
+      this.lifetimes.readClock();
     } finally {
       this.request();
     }
@@ -56,7 +68,7 @@ export class Sweeper<K, V> implements Job {
     this.owesNotice = lifetimes.owesNotice;
     // Whatever brought a deadline forward has just read the clock.
     const delay = this.wakeAt - lifetimes.now;
-    this.reviewAt = delay > 0 ? lifetimes.now + delay / 2 : Infinity;
-    this.alarm.request(this, delay, this.owesNotice ? 'dictionary' : 'nothing');
+    const isArmed = this.alarm.request(this, delay, this.owesNotice ? 'dictionary' : 'nothing');
+    this.reviewAt = isArmed ? lifetimes.now + (delay > 0 ? delay / 2 : LOST_AFTER) : -Infinity;
   }
 }

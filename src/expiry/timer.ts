@@ -5,7 +5,7 @@ export const MAX_DELAY = 2_147_483_647;
 
 /** What a timer calls. */
 export interface Sleeper {
-  wake(): void;
+  wake(dueAt: number): void;
 }
 
 /** One `setTimeout` that, until told to, keeps neither the process nor its sleeper alive. */
@@ -16,9 +16,9 @@ export class Timer {
   private readonly weakSleeper: { deref(): Sleeper | undefined };
   private heldSleeper: Sleeper | undefined = undefined;
 
-  constructor(sleeper: Sleeper, delay: number) {
+  constructor(sleeper: Sleeper, delay: number, dueAt: number) {
     this.weakSleeper = typeof WeakRef === 'function' ? new WeakRef(sleeper) : strongRef(sleeper);
-    this.handle = host.setTimeout(this.fire.bind(this), delay);
+    this.handle = host.setTimeout(this.fire.bind(this, dueAt), delay);
   }
 
   /** Says whether the sleeper must be kept from garbage collection, and the process from exit. */
@@ -35,8 +35,8 @@ export class Timer {
     clearTimeout(this.handle);
   }
 
-  private fire(): void {
-    (this.heldSleeper ?? this.weakSleeper.deref())?.wake();
+  private fire(dueAt: number): void {
+    (this.heldSleeper ?? this.weakSleeper.deref())?.wake(dueAt);
   }
 }
 

@@ -16,23 +16,43 @@ export interface LoadContext {
 export class LazyContext implements LoadContext {
   private controller: HostAbortController | undefined = undefined;
   private aborted: { reason: unknown } | undefined = undefined;
+  private relay: ((reason: unknown) => void) | undefined = undefined;
 
   get signal(): HostAbortSignal {
-    this.controller ??= new host.AbortController();
-    if (this.aborted) this.controller.abort(this.aborted.reason);
-    return this.controller.signal;
+    const controller = (this.controller ??= this.makeController());
+    if (this.aborted) controller.abort(this.aborted.reason);
+    return controller.signal;
   }
 
   abort(reason: unknown): void {
     this.aborted = { reason };
-    this.controller?.abort(reason);
+    try {
+      this.controller?.abort(reason);
+    } catch {
+      this.relay?.(reason);
+    }
+  }
+
+  /** workerd lets only its own request use a controller. A promise takes an abort back there. */
+  private makeController(): HostAbortController {
+    const controller = new host.AbortController();
+    void new Promise((relay) => (this.relay = relay)).then((reason) => controller.abort(reason));
+    return controller;
   }
 }
 
-/** Throws if `signal` is not a signal, or has already fired. */
-export function checkSignal(signal: BasicAbortSignal): void {
+/** Throws if a `signal` is given that is not a signal, or has already fired. */
+export function checkSignal(signal: BasicAbortSignal | undefined): void {
+  if (signal === undefined) return;
   if (typeof signal?.addEventListener !== 'function') refuse('signal', 'an AbortSignal', signal);
-  if (signal.aborted) throw signal.reason;
+  if (signal.aborted) throw reasonOf(signal);
+}
+
+/** Why a signal fired. React Native's signals do not say, so they get the usual `AbortError`. */
+export function reasonOf({ reason }: BasicAbortSignal): unknown {
+  return reason !== undefined
+    ? reason
+    : Object.assign(new Error('This operation was aborted'), { name: 'AbortError' });
 }
 
 interface Watch {

@@ -1,3 +1,5 @@
+import type { RemovalListener } from '../store/notices.js';
+import type { BasicAbortSignal } from '../support/host.js';
 import { LazyContext } from './abort.js';
 
 /** A caller's interest in a load. */
@@ -6,33 +8,76 @@ export interface Waiter<T> {
   reject(error: unknown): void;
 }
 
-/** A `refresh` loads one key, as a `single` does, but starts with nobody waiting. */
+/** A `refresh` loads one key, as a `single` does, but began while the key was held. */
 export type LoadKind = 'single' | 'refresh' | 'batch';
 
-/** Stores a value that has arrived, in the way that the call which started its load asked. */
-export type Keep<K, V> = (key: K, value: V) => void;
+/** The options of one call, checked and copied. */
+export interface Call<K, V> {
+  readonly duration: number | undefined;
+  readonly onRemoved: RemovalListener<K, V> | undefined;
+  readonly tags: readonly string[] | undefined;
+  readonly keeps: boolean;
+  readonly signal: BasicAbortSignal | undefined;
+  readonly waitUntil: ((promise: Promise<void>) => void) | undefined;
+}
 
 /** One call of a loader, and those who wait for it. */
 export class Load<K, V> {
   readonly context: LazyContext = new LazyContext();
-  readonly waiters: Waiter<V>[] = [];
-  /** How many of `waiters` have gone, having aborted or been failed by another load. */
-  departures = 0;
   /** True while the loader runs, up to its first `await`. */
   isStarting = false;
   isOver = false;
-  /** What the loader gave: a value, or for a batch a map. */
+  /** Whether the deletions of tags are being kept for it. */
+  isWatched = true;
+  /** What the loader returned. */
+  outcome: Promise<unknown> | undefined = undefined;
+  /** What that gave: a value, or for a batch a map. */
   result: unknown = undefined;
+  /** The store's `costClock` when the loader was called, and then each key's share of the time. */
+  cost: number | undefined = undefined;
+  /** For each value that has a deleted tag, the moment from which callers may not have it. */
+  outdatedAt: Map<K, number> | undefined = undefined;
+  onEnd: (() => void) | undefined = undefined;
+  // Most loads have one caller, and are spared the making of a set.
+  private starter: Waiter<V> | undefined = undefined;
+  private joiners: Set<Waiter<V>> | undefined = undefined;
 
+  /** `call` started it, at the time `startedAt` and at the moment `since` of `TagDeletions`. */
   constructor(
     readonly kind: LoadKind,
     readonly keys: readonly K[],
-    readonly keep: Keep<K, V> | undefined,
+    readonly call: Call<K, V> | undefined,
+    readonly startedAt: number,
+    readonly since: number,
   ) {}
 
   /** Whether nobody is left to hear the result. */
   get isDeserted(): boolean {
-    return this.departures === this.waiters.length;
+    return !this.starter && !this.joiners?.size;
+  }
+
+  add(waiter: Waiter<V>): void {
+    if (this.isDeserted) this.starter = waiter;
+    else (this.joiners ??= new Set()).add(waiter);
+  }
+
+  remove(waiter: Waiter<V>): void {
+    if (this.starter === waiter) this.starter = undefined;
+    this.joiners?.delete(waiter);
+  }
+
+  /** Answers every caller. A loader that never ends may keep the load alive, but not them. */
+  tell(how: keyof Waiter<V>, what: unknown): void {
+    const { starter, joiners } = this;
+    this.starter = this.joiners = undefined;
+    starter?.[how](what as V);
+    if (joiners) for (const waiter of joiners) waiter[how](what as V);
+  }
+
+  /** Gives the load to the `waitUntil` of the call that started it, which may not stay for it. */
+  handOver(): void {
+    const waitUntil = this.call?.waitUntil;
+    if (!this.isOver) waitUntil?.(new Promise((resolve) => (this.onEnd = resolve)));
   }
 
   /** Whether the result has a value for `key`, which is one of `keys`. */
@@ -42,5 +87,10 @@ export class Load<K, V> {
 
   get(key: K): V {
     return (this.kind === 'batch' ? (this.result as Map<K, V>).get(key) : this.result) as V;
+  }
+
+  /** Whether a tag of the value for `key` had been deleted by `moment`. */
+  isOutdated(key: K, moment: number): boolean {
+    return moment >= (this.outdatedAt?.get(key) ?? Infinity);
   }
 }

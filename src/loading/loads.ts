@@ -1,16 +1,28 @@
 import type { Alarm } from '../expiry/alarm.js';
+import type { SystemClock } from '../expiry/system-clock.js';
 import { describe, LoadTimeoutError } from '../support/errors.js';
-import { runUnattended, throwUncaught, type BasicAbortSignal } from '../support/host.js';
-import { onAbort, type LoadContext } from './abort.js';
+import { isWorkerd, runUnattended, throwUncaught } from '../support/host.js';
+import { onAbort, reasonOf, type LoadContext } from './abort.js';
 import { checkBatchResult } from './batch-result.js';
-import { Load, type Keep, type LoadKind, type Waiter } from './load.js';
+import { Load, type Call, type LoadKind, type Waiter } from './load.js';
+import { LoadCounters } from './stats.js';
+import { TagDeletions } from './tag-deletions.js';
 import { Timeouts } from './timeouts.js';
 
+/** Without `loadTimeout`, a load may be taken for lost after this many ms. */
+const PATIENCE = 30_000;
+
 /** What loads need of their dictionary. */
-export interface LoadOwner<K> {
+export interface LoadOwner<K, V> {
+  readonly store: { readonly costClock: (() => number) | undefined };
+  /** The dictionary's time. Never throws. */
+  readTime(): number;
+  /** Takes the value for `key`, which may be stored if the load `isListed` for it still. */
+  receive(load: Load<K, V>, key: K, isListed: boolean): void;
   /** Delivers the removal notices that storing has caused. */
-  deliverNotices(): void;
-  onRefreshError: ((error: unknown, key: K) => void) | undefined;
+  notify(): void;
+  /** Hears of a failed refresh, before its caller does. */
+  refreshFailed(load: Load<K, V>, error: unknown, wasListed: boolean): void;
 }
 
 /**
@@ -18,18 +30,22 @@ export interface LoadOwner<K> {
  * so taking it off the list (detaching it) is all that an invalidation needs to do.
  */
 export class Loads<K, V> {
-  private readonly byKey: Map<K, Load<K, V>> = new Map();
+  counters: LoadCounters = new LoadCounters();
+  readonly deletions: TagDeletions = new TagDeletions();
   private readonly timeouts: Timeouts<Load<K, V>> | undefined = undefined;
+  private readonly byKey: Map<K, Load<K, V>> = new Map();
 
   constructor(
-    private readonly owner: LoadOwner<K>,
+    private readonly owner: LoadOwner<K, V>,
     timeout: number,
     alarm: Alarm,
+    clock: SystemClock,
   ) {
     if (timeout < Infinity) {
-      this.timeouts = new Timeouts(timeout, alarm, (load) =>
-        this.abort(load, new LoadTimeoutError(load.keys, timeout)),
-      );
+      this.timeouts = new Timeouts(timeout, alarm, clock, (load) => {
+        const error = new LoadTimeoutError(load.keys, timeout);
+        if (this.fail(load, error)) load.context.abort(error);
+      });
     }
   }
 
@@ -38,130 +54,192 @@ export class Loads<K, V> {
     return this.byKey.size;
   }
 
-  has(key: K): boolean {
-    return this.byKey.has(key);
+  /**
+   * Whether a load may yet renew an entry that was born at `birth`. Each try is given as long as
+   * the entry had lived before it, so that even the slowest loader gets through in the end.
+   */
+  isRenewing(key: K, birth: number): boolean {
+    const load = this.byKey.get(key);
+    if (load === undefined) return false;
+    return load.isStarting || this.isSound(load, Math.max(PATIENCE, load.startedAt - birth));
   }
 
-  /** The load that a caller for `key` should wait for, if there is one. */
+  /** The load that a caller for `key` should wait for. Never a refresh, which may have no end. */
   joinable(key: K): Load<K, V> | undefined {
     const load = this.byKey.get(key);
-    if (load?.isStarting) {
+    if (load === undefined) return undefined;
+    if (load.isStarting) {
       throw new Error(`The loader of ${describe(key)} asked for that key, and would wait for ever`);
     }
-    return load;
+    // A load that callers wait for can be lost only with the request that started it.
+    const patience = isWorkerd() ? PATIENCE : Infinity;
+    return load.kind !== 'refresh' && this.isSound(load, patience) ? load : undefined;
   }
 
   detach(key: K): void {
+    const load = this.byKey.get(key);
+    if (load === undefined) return;
     this.byKey.delete(key);
+    // Nobody has joined it, so its tags no longer matter.
+    if (load.kind === 'refresh') this.unwatch(load);
   }
 
   detachAll(): void {
-    this.byKey.clear();
+    for (const key of this.byKey.keys()) this.detach(key);
   }
 
   /** Lists a new load. Its first caller should wait before `start`, as the loader may abort it. */
-  open(kind: LoadKind, keys: readonly K[], keep: Keep<K, V> | undefined): Load<K, V> {
-    const load = new Load(kind, keys, keep);
-    for (const key of keys) this.byKey.set(key, load);
+  open(kind: LoadKind, keys: readonly K[], call: Call<K, V> | undefined): Load<K, V> {
+    const load = new Load(kind, keys, call, this.owner.readTime(), this.deletions.watch());
+    for (const key of keys) {
+      if (this.byKey.size > 0) this.detach(key);
+      this.byKey.set(key, load);
+    }
     this.timeouts?.watch(load);
     return load;
   }
 
   /** Calls the loader. Even a synchronous end comes later, so calls of the same tick share it. */
   start<T>(load: Load<K, V>, loader: (what: T, context: LoadContext) => unknown, what: T): void {
-    let outcome: Promise<unknown>;
+    const { costClock } = this.owner.store;
+    this.counters.loads++;
     load.isStarting = true;
     try {
-      outcome = Promise.resolve(loader(what, load.context));
+      load.cost = costClock?.();
+      load.outcome = Promise.resolve(loader(what, load.context));
     } catch (error) {
-      outcome = Promise.reject(error);
+      load.outcome = Promise.reject(error);
     }
     load.isStarting = false;
-    outcome.then(
+    this.follow(load);
+  }
+
+  /** Readies a load that another call started for one more caller. */
+  join(load: Load<K, V>, call: Call<K, V> | undefined): void {
+    // workerd ends as hung a request that waits for neither I/O nor another request's promise.
+    // A subscription cannot be taken back, so elsewhere a caller who may leave makes none.
+    if (!call?.signal || isWorkerd()) this.follow(load);
+    this.timeouts?.attend();
+  }
+
+  /** A load's result. Each caller has a promise of its own, so an ignored failure is reported. */
+  waitFor(load: Load<K, V>, call: Call<K, V> | undefined): Promise<V> {
+    if (call?.signal) return this.waitForAll([load], call).then(() => load.result as V);
+    return new Promise((resolve, reject) => load.add({ resolve, reject }));
+  }
+
+  /** Resolves when all of `loads` have, and rejects when one does or the call's signal fires. */
+  async waitForAll(loads: readonly Load<K, V>[], call: Call<K, V> | undefined): Promise<void> {
+    const signal = call?.signal;
+    let stopWatching: (() => void) | undefined;
+    try {
+      await new Promise<void>((resolve, reject) => {
+        let remaining = loads.length;
+        const waiter: Waiter<V> = {
+          resolve() {
+            if (--remaining === 0) resolve();
+          },
+          reject(error) {
+            for (const load of loads) load.remove(waiter);
+            reject(error);
+          },
+        };
+        for (const load of loads) load.add(waiter);
+        stopWatching =
+          signal &&
+          onAbort(signal, () => {
+            const reason = reasonOf(signal);
+            waiter.reject(reason);
+            for (const load of loads) if (load.isDeserted) this.abandon(load, reason);
+          });
+      });
+    } finally {
+      // Not done by the waiter, which may run in another request, out of reach of this signal.
+      stopWatching?.();
+      for (const load of loads) if (load.call === call) load.handOver();
+    }
+  }
+
+  private follow(load: Load<K, V>): void {
+    load.outcome?.then(
       (result) => this.succeed(load, result),
       (error: unknown) => this.fail(load, error),
     );
   }
 
-  /** A load's result. Each caller has a promise of its own, so an ignored failure is reported. */
-  waitFor(load: Load<K, V>, signal: BasicAbortSignal | undefined): Promise<V> {
-    if (signal) return this.waitForAll([load], signal).then(() => load.result as V);
-    return new Promise((resolve, reject) => load.waiters.push({ resolve, reject }));
-  }
-
-  /** Resolves when all of `loads` have, and rejects when one does or `signal` fires. */
-  waitForAll(loads: readonly Load<K, V>[], signal: BasicAbortSignal | undefined): Promise<void> {
-    return new Promise((resolve, reject) => {
-      let remaining = loads.length;
-      let hasGone = false;
-      const waiter: Waiter<V> = {
-        resolve() {
-          if (--remaining > 0) return;
-          stopWatching?.();
-          resolve();
-        },
-        reject(error) {
-          if (hasGone) return;
-          hasGone = true;
-          for (const load of loads) load.departures++;
-          stopWatching?.();
-          reject(error);
-        },
-      };
-      const stopWatching =
-        signal &&
-        onAbort(signal, () => {
-          waiter.reject(signal.reason);
-          // Callers join a refresh only once its entry has gone, so they may end it like any load.
-          for (const load of loads) if (load.isDeserted) this.abort(load, signal.reason);
-        });
-      for (const load of loads) load.waiters.push(waiter);
-    });
-  }
-
-  private abort(load: Load<K, V>, reason: unknown): void {
-    if (load.isOver) return;
-    this.fail(load, reason);
-    load.context.abort(reason);
+  /** Whether a load is still in time, and no tag that it was given has been deleted since. */
+  private isSound(load: Load<K, V>, patience: number): boolean {
+    const isLate = this.timeouts
+      ? this.timeouts.isOverdue(load)
+      : patience < Infinity && this.owner.readTime() - load.startedAt >= patience;
+    return !isLate && this.deletions.firstAfter(load.since, load.call?.tags) === Infinity;
   }
 
   private succeed(load: Load<K, V>, result: unknown): void {
     if (load.isOver) return;
+    const { owner } = this;
+    const { costClock } = owner.store;
     load.result = result;
     try {
+      if (costClock)
+        load.cost = Math.max(0, costClock() - (load.cost as number)) / load.keys.length;
       if (load.kind === 'batch') checkBatchResult(load.keys, result);
       for (const key of load.keys) {
-        if (this.unlist(key, load) && load.has(key)) load.keep?.(key, load.get(key));
+        const isListed = this.unlist(key, load);
+        if (load.has(key)) owner.receive(load, key, isListed);
       }
     } catch (error) {
       this.fail(load, error);
-      runUnattended(() => this.owner.deliverNotices());
+      runUnattended(() => owner.notify());
       return;
     }
     this.end(load);
     try {
-      this.owner.deliverNotices();
+      owner.notify();
     } catch (error) {
       // A removal callback's error goes to the callers, as it does from `set`.
       if (load.isDeserted) throwUncaught(error);
-      for (const waiter of load.waiters) waiter.reject(error);
-      return;
+      load.tell('reject', error);
     }
-    for (const waiter of load.waiters) waiter.resolve(result as V);
+    load.tell('resolve', result);
   }
 
-  private fail(load: Load<K, V>, error: unknown): void {
+  /** Returns false if the load was over already. */
+  private fail(load: Load<K, V>, error: unknown): boolean {
+    if (load.isOver) return false;
+    this.counters.loadFailures++;
+    const wasListed = this.drop(load);
+    if (load.kind === 'refresh') {
+      runUnattended(() => this.owner.refreshFailed(load, error, wasListed));
+    }
+    load.tell('reject', error);
+    return true;
+  }
+
+  private abandon(load: Load<K, V>, reason: unknown): void {
     if (load.isOver) return;
-    for (const key of load.keys) this.unlist(key, load);
+    this.drop(load);
+    load.context.abort(reason);
+  }
+
+  /** Ends a load that has no result. Returns whether it was still listed. */
+  private drop(load: Load<K, V>): boolean {
     this.end(load);
-    for (const waiter of load.waiters) waiter.reject(error);
-    const { onRefreshError } = this.owner;
-    if (load.kind === 'refresh') runUnattended(() => onRefreshError?.(error, load.keys[0]));
+    return load.keys.filter((key) => this.unlist(key, load)).length > 0;
   }
 
   private end(load: Load<K, V>): void {
+    if (load.isOver) return;
     load.isOver = true;
+    this.counters.loadTime += this.owner.readTime() - load.startedAt;
+    this.unwatch(load);
     this.timeouts?.unwatch(load);
+    load.onEnd?.();
+  }
+
+  private unwatch(load: Load<K, V>): void {
+    if (load.isWatched) this.deletions.unwatch(load.since);
+    load.isWatched = false;
   }
 
   /** Takes `load` off the list for `key`. Returns false if it had been detached. */

@@ -1,4 +1,5 @@
 import type { Alarm, Job } from '../expiry/alarm.js';
+import type { SystemClock } from '../expiry/system-clock.js';
 
 /** Ends loads that take too long. All get the same time, so the first watched is the first due. */
 export class Timeouts<T> implements Job {
@@ -7,12 +8,14 @@ export class Timeouts<T> implements Job {
   constructor(
     private readonly timeout: number,
     private readonly alarm: Alarm,
+    private readonly clock: SystemClock,
     private readonly onTimeout: (load: T) => void,
   ) {}
 
   watch(load: T): void {
-    this.dueTimes.set(load, this.alarm.clock.now() + this.timeout);
+    this.dueTimes.set(load, this.clock.now() + this.timeout);
     if (this.dueTimes.size === 1) this.wakeIn(this.timeout);
+    this.attend();
   }
 
   unwatch(load: T): void {
@@ -20,8 +23,18 @@ export class Timeouts<T> implements Job {
     if (this.dueTimes.size === 0) this.wakeIn(Infinity);
   }
 
+  /** Sees that a caller who has begun to wait does not depend on an earlier caller's timer. */
+  attend(): void {
+    this.alarm.renew();
+  }
+
+  /** Whether a watched load's time is up, though no timer has said so. */
+  isOverdue(load: T): boolean {
+    return this.clock.now() >= (this.dueTimes.get(load) as number);
+  }
+
   wake(): void {
-    const now = this.alarm.clock.now();
+    const now = this.clock.now();
     const due: T[] = [];
     for (const [load, dueAt] of this.dueTimes) {
       if (dueAt > now) {

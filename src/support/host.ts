@@ -26,15 +26,21 @@ export interface HostAbortController {
 
 /** All that the library takes from the runtime beyond ECMAScript. */
 interface Host {
-  setTimeout(callback: () => void, delay: number): TimerHandle;
+  setTimeout(callback: () => void, delay?: number): TimerHandle;
   clearTimeout: (handle: TimerHandle) => void;
-  queueMicrotask(callback: () => void): void;
+  queueMicrotask?: (callback: () => void) => void;
+  WebSocketPair?: unknown;
   AbortController: new () => HostAbortController;
   Deno?: { refTimer(id: number): void; unrefTimer(id: number): void };
 }
 
 /** The global object. Its members are looked up at each use, so that fake timers take effect. */
 export const host = globalThis as unknown as Host;
+
+/** Whether this is Cloudflare's runtime, where timers and I/O end with the request that began them. */
+export function isWorkerd(): boolean {
+  return host.WebSocketPair !== undefined;
+}
 
 /** Runs user code that has no caller to throw to. What it throws becomes an uncaught error. */
 export function runUnattended(task: () => void): void {
@@ -47,7 +53,8 @@ export function runUnattended(task: () => void): void {
 
 /** Throws on a stack of its own, where the runtime reports it. */
 export function throwUncaught(error: unknown): void {
-  host.queueMicrotask(() => {
+  // Older versions of React Native have no `queueMicrotask`.
+  (host.queueMicrotask ?? host.setTimeout)(() => {
     throw error;
   });
 }

@@ -11,7 +11,7 @@ import {
 } from 'hotset';
 import { expect, it, vi } from 'vitest';
 import { runs, RUNS_TIMEOUT } from '../support/runs.js';
-import { validate } from '../support/validate.js';
+import { engineOf, validate } from '../support/validate.js';
 import { useFakeTime } from '../timed/setup.js';
 import { track, watchedSignal } from './setup.js';
 
@@ -28,11 +28,13 @@ const setups = fc.record({
   expectedDuration: optional(50),
   refreshAfter: fc.constantFrom(0, 20, undefined),
   loadTimeout: optional(30),
+  /** Whether a row's tag is known only when it arrives. */
+  tagsOnArrival: fc.boolean(),
 });
 const steps = fc.record({
   action: fc.constantFrom(
     ...(['one', 'one', 'one', 'one', 'many', 'many', 'abort', 'wait', 'wait'] as const),
-    ...(['set', 'delete', 'clear', 'deleteWhere'] as const),
+    ...(['set', 'delete', 'clear', 'deleteWhere', 'deleteTag', 'deleteTag', 'refresh'] as const),
   ),
   key: fc.constantFrom(...KEYS),
   keys: fc.shuffledSubarray(KEYS),
@@ -54,6 +56,9 @@ interface Row {
   key: number;
   version: number;
 }
+
+/** Keys 0 and 2 share a tag. */
+const tagOf = (key: number) => `tag ${key % 2}`;
 
 /** `policy`, calling `listener` whenever it makes no room for a new key. */
 function onRefusal(policy: EvictionPolicy, listener: () => void): EvictionPolicy {
@@ -90,8 +95,10 @@ class World {
     private readonly scheduler: fc.Scheduler,
     private readonly setup: Setup,
   ) {
+    const { tagsOnArrival, ...options } = setup;
     this.cache = new TimedTaskDictionary({
-      ...setup,
+      ...options,
+      tags: tagsOnArrival ? (row) => [tagOf(row.key)] : undefined,
       policy: onRefusal(POLICIES[setup.policy], () => this.stored.pop()),
       // Called for each row that is about to be stored.
       expectedDuration: (row, key) => {
@@ -113,13 +120,14 @@ class World {
     const { cache } = this;
     const { action, key } = step;
     this.reloading = step.reloads ? step : undefined;
-    if (action === 'one' || action === 'many') return this.ask(step);
+    if (action === 'one' || action === 'many' || action === 'refresh') return this.ask(step);
+    if (action === 'deleteTag') return this.deleteTag(tagOf(key));
     if (action === 'wait') return void vi.advanceTimersByTime(step.ms);
     if (action === 'abort') return this.abort(key % 2);
     for (const changed of action === 'clear' ? KEYS : [key]) this.versions[changed]++;
     if (action === 'set' || action === 'delete') this.flights.delete(key);
     else this.flights.clear();
-    if (action === 'set') cache.set(key, this.read(key));
+    if (action === 'set') cache.set(key, this.read(key), { tags: this.tagsFor([key]) });
     else if (action === 'delete') cache.delete(key);
     else if (action === 'clear') cache.clear();
     else this.deleteWhere(key);
@@ -163,6 +171,11 @@ class World {
     }
   }
 
+  /** Calls no member, so that it runs no callback. */
+  private isHeld(key: number) {
+    return engineOf(this.cache).store.index.find(key) !== 0;
+  }
+
   private read(key: number): Row {
     return { key, version: this.versions[key] };
   }
@@ -171,6 +184,17 @@ class World {
   private deleteWhere(key: number) {
     this.reloading = undefined;
     this.cache.deleteWhere((row) => row.key === key);
+  }
+
+  private tagsFor(keys: number[]) {
+    return this.setup.tagsOnArrival ? undefined : keys.map(tagOf);
+  }
+
+  private deleteTag(tag: string) {
+    for (const key of KEYS) if (tagOf(key) === tag) this.versions[key]++;
+    // A batch's tags go to all of its keys, so any load may be replaced.
+    this.flights.clear();
+    this.cache.deleteTag(tag);
   }
 
   private abort(index: number) {
@@ -182,11 +206,14 @@ class World {
   private ask(step: Step) {
     const { cache } = this;
     const signal = step.signal === undefined ? undefined : this.signals[step.signal].signal;
-    const options = { signal, afterCompletion: step.afterCompletion };
+    const isOne = step.action !== 'many';
+    const tags = this.tagsFor(isOne ? [step.key] : step.keys);
+    const options = { signal, afterCompletion: step.afterCompletion, tags };
     const versions = [...this.versions];
-    const isOne = step.action === 'one';
+    const member = step.action === 'refresh' ? 'refresh' : 'getOrCreate';
+    if (step.action === 'refresh') this.flights.delete(step.key);
     const promise = isOne
-      ? cache.getOrCreate(step.key, (key, context) => this.load(step, [key], context), options)
+      ? cache[member](step.key, (key, context) => this.load(step, [key], context), options)
       : cache.getOrCreateMany(
           step.keys,
           (keys, context) => this.load(step, keys, context),
@@ -206,7 +233,8 @@ class World {
       if (this.flights.get(key)?.aborted === false) this.faults.push(`loaded ${key} twice at once`);
     }
     if (ending === 'throw') throw 'failed';
-    for (const key of keys) this.flights.set(key, signal);
+    // A refresh is not shared with those who find its entry gone.
+    for (const key of keys) if (!this.isHeld(key)) this.flights.set(key, signal);
     if (ending === 'hang' && this.setup.loadTimeout) return new Promise(() => {});
     const rows = keys.map((key) => this.read(key));
     return this.scheduler.schedule(Promise.resolve(), `answer for ${keys}`).then(() => {
@@ -215,7 +243,7 @@ class World {
       if (signal.aborted || step.afterCompletion === 'remove') {
         for (const row of rows) this.neverToStore.add(row);
       }
-      if (step.action === 'one') return rows[0];
+      if (step.action !== 'many') return rows[0];
       return new Map(rows.slice(ending === 'partial' ? 1 : 0).map((row) => [row.key, row]));
     });
   }

@@ -8,6 +8,7 @@ export interface Rules {
   durationOf(value: number): number;
   extension: number;
   lifeLimit: number;
+  tagsOf(value: number): string[];
   /** The key to evict from among `keys`, which are oldest first. Absent if none is ever evicted. */
   chooseVictim?(keys: unknown[]): unknown;
 }
@@ -27,6 +28,7 @@ interface Entry {
   created: number;
   deadline: number;
   listener: Listener;
+  tags: string[];
 }
 
 /** What a keyed cache must do, with no thought for speed. An entry leaves the moment it dies. */
@@ -76,17 +78,36 @@ export class Model {
     return entry.value;
   }
 
-  set(key: unknown, value: number, duration?: number, listener: Listener = 'shared'): boolean {
-    if (!this.makeRoom(key, value)) {
+  setRemainingTime(key: unknown, time: number): boolean {
+    const entry = this.held.get(key);
+    if (entry) entry.deadline = Math.min(entry.created + this.rules.lifeLimit, this.now + time);
+    this.advance(0);
+    return entry !== undefined;
+  }
+
+  set(
+    key: unknown,
+    value: number,
+    duration?: number,
+    listener: Listener = 'shared',
+    ownTags: string[] = [],
+  ): boolean {
+    const life = Math.min(duration ?? this.rules.durationOf(value), this.rules.lifeLimit);
+    if (!this.makeRoom(key, value, life)) {
       this.counts.refusals++;
       this.remove(key, 'replaced');
       return false;
     }
     if (this.peek(key) !== value) this.remove(key, 'replaced');
-    const life = Math.min(duration ?? this.rules.durationOf(value), this.rules.lifeLimit);
-    this.freshen(key, { value, created: this.now, deadline: this.now + life, listener });
+    const tags = [...ownTags, ...this.rules.tagsOf(value)];
+    this.freshen(key, { value, created: this.now, deadline: this.now + life, listener, tags });
     this.advance(0);
     return true;
+  }
+
+  deleteTag(tag: string): number {
+    return [...this.held].filter(([key, { tags }]) => tags.includes(tag) && this.delete(key))
+      .length;
   }
 
   delete(key: unknown): boolean {
@@ -116,7 +137,7 @@ export class Model {
     }
   }
 
-  private makeRoom(key: unknown, value: number): boolean {
+  private makeRoom(key: unknown, value: number, life: number): boolean {
     const { limit, maxWeight, weigh, chooseVictim } = this.rules;
     if (weigh(value) > maxWeight) return false;
     for (;;) {
@@ -126,6 +147,8 @@ export class Model {
       for (const entry of others.values()) weight += weigh(entry.value);
       if (others.size < limit && weight <= maxWeight) return true;
       if (!chooseVictim) return false;
+      // What is born dead needs no room.
+      if (life === 0) return true;
       this.remove(chooseVictim([...others.keys()]), 'evicted');
     }
   }

@@ -21,7 +21,7 @@ export function validate(cache: object): void {
   if (store.weights) validateWeights(store.weights, held);
   if (store.notices) validateNotices(store.notices);
   if (lifetimes) validateDeadlines(lifetimes.deadlines, held);
-  if (lifetimes) validateListeners(lifetimes, held);
+  if (lifetimes) validateExtras(lifetimes, held);
   if (pinCount !== undefined) validatePins(pinCount, store.values, held);
   if (parked) validateParked(engine, held);
 }
@@ -175,15 +175,27 @@ function validateDeadlines(deadlines: any, held: Set<number>): void {
   check(count === finite, 'the count of deadlines is wrong', `${count}, ${finite}`);
 }
 
-function validateListeners({ listeners, listenerCount, births }: any, held: Set<number>): void {
-  let count = 0;
-  for (let slot = 0; slot < listeners.length; slot++) {
-    if (listeners[slot] === undefined) continue;
-    check(held.has(slot), 'a free slot has a listener', slot);
-    count++;
-  }
-  check(count === listenerCount, 'the count of listeners is wrong', `${listenerCount}, ${count}`);
+function validateExtras({ extras, births }: any, held: Set<number>): void {
   if (births) for (const slot of held) check(slot < births.length, 'a slot has no birth', slot);
+  if (!extras) return;
+  const { bySlot, listenerCount, tags } = extras;
+  let listeners = 0;
+  let tagged = 0;
+  for (let slot = 0; slot < bySlot.length; slot++) {
+    if (bySlot[slot] === undefined) continue;
+    check(held.has(slot), 'a free slot has a listener, tags or a refresh age', slot);
+    if (bySlot[slot].listener) listeners++;
+    for (const tag of bySlot[slot].tags ?? []) {
+      check(tags.byTag.get(tag)?.has(slot), 'a tag does not lead to its slot', slot);
+      tagged++;
+    }
+  }
+  check(listeners === listenerCount, 'the count of listeners is wrong', listenerCount);
+  for (const [tag, slots] of tags.byTag) {
+    check(slots.size > 0, 'a tag has outlived its entries', tag);
+    tagged -= slots.size;
+  }
+  check(tagged === 0, 'a tag leads to a slot that does not have it');
 }
 
 function validatePins(pinCount: number, pins: number[], held: Set<number>): void {

@@ -249,13 +249,13 @@ describe.each(DICTIONARIES)('%s', (_, Dictionary) => {
       },
     );
 
-    it('removes no more of the dead than a set needs', () => {
+    it('removes two of the dead for a set that needs the room of one', () => {
       const { log, onRemoved } = recorder();
       const cache = new Dictionary({ maxSize: 3, onRemoved });
       for (const key of [1, 2, 3]) cache.set(key, key, { duration: key });
       jump(10);
       cache.set(4, 4);
-      expect(log).toEqual(['1=1 expired']);
+      expect(log).toEqual(['1=1 expired', '2=2 expired']);
     });
   });
 

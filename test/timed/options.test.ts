@@ -8,7 +8,7 @@ type Refusal = [options: any, kind: new () => Error, message: string];
 
 const AMOUNT = 'must be a number, 0 or more; got';
 const SHARED =
-  'expectedDuration, extendTime, clock, maxSize, policy, maxWeight, weigh, onRemoved, cost';
+  'expectedDuration, extendTime, clock, maxSize, policy, maxWeight, weigh, onRemoved, cost, tags';
 
 function badDurations(name: string, wrap: (value: unknown) => unknown): Refusal[] {
   return [
@@ -53,7 +53,11 @@ describe.each(DICTIONARIES)('%s', (_, Dictionary) => {
 
   it.each<Refusal>([
     ...BAD_ENTRY_OPTIONS,
-    [{ ttl: 5 }, TypeError, 'A name in options must be one of duration, onRemoved; got "ttl"'],
+    [
+      { ttl: 5 },
+      TypeError,
+      'A name in options must be one of duration, onRemoved, tags; got "ttl"',
+    ],
   ])('refuses a set with %o, and keeps the old value', (options, kind, message) => {
     const cache = new Dictionary();
     cache.set('a', 1);
@@ -110,7 +114,7 @@ describe('TimedTaskDictionary', () => {
     [
       { ttl: 5 },
       TypeError,
-      `A name in options must be one of ${SHARED}, refreshAfter, onRefreshError, loadTimeout; got "ttl"`,
+      `A name in options must be one of ${SHARED}, refreshAfter, onRefreshError, loadTimeout, retryAfter; got "ttl"`,
     ],
     [{ refreshAfter: 1, onRefreshError: 1 }, TypeError, 'onRefreshError must be a function; got 1'],
     [
@@ -158,7 +162,7 @@ describe('TimedTaskDictionary', () => {
     [
       { ttl: 5 },
       TypeError,
-      'A name in options must be one of duration, onRemoved, afterCompletion, signal; got "ttl"',
+      'A name in options must be one of duration, onRemoved, afterCompletion, signal, tags, waitUntil; got "ttl"',
     ],
     [
       { afterCompletion: 'drop' },

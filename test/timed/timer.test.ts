@@ -86,6 +86,7 @@ describe.each(DICTIONARIES)('the timer of a %s', (_, Dictionary) => {
     const cache = new Dictionary({ expectedDuration: 100 });
     for (let key = 0; key < 150; key++, jump(1)) cache.set(key, key);
     expect(timers.map((timer) => timer.delay)).toEqual([100, 49, 24, 11, 5, 2, 0]);
+    cache.set('first in this millisecond', 0);
     const now = vi.spyOn(Date, 'now');
     cache.set('more', 0);
     expect(now).toHaveBeenCalledTimes(1);

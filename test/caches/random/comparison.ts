@@ -1,14 +1,15 @@
-import { lru, noEviction } from 'hotset';
+import { lru, noEviction, TimedTaskDictionary } from 'hotset';
 import type { Subject } from '../../support/caches.js';
 import { MIXED_KEYS, numberOf } from '../../support/mixed-keys.js';
 import { Model, type Listener, type Notice, type Rules } from '../../support/model.js';
 import { expectSame } from '../../support/same.js';
 import { validate } from '../../support/validate.js';
-import type { Plan, Step } from './plans.js';
+import { TAGS, type Plan, type Step } from './plans.js';
 
 // A value's last three bits give its weight and its computed duration. The rest make it unique.
 const weigh = (value: number) => (value % 8) / 2;
 const computeDuration = (value: number) => (value % 8 === 7 ? Infinity : (value % 8) * 5);
+const computeTags = (value: number) => TAGS.slice(value % 4, 2);
 
 /** A cache and its model, given the same steps. Each method throws if they come to differ. */
 export class Comparison {
@@ -20,19 +21,28 @@ export class Comparison {
   /** The cache's victims in this step, for a policy whose choice the model cannot foresee. */
   private victims: unknown[] = [];
   private readonly hasKnownOrder: boolean;
+  private readonly isHeard: boolean;
   private valueCount = 0;
+  private loadCount = 0;
 
   constructor(
     private readonly subject: Subject,
     private readonly plan: Plan,
   ) {
     this.hasKnownOrder = subject.policy === lru || subject.policy === noEviction;
+    this.isHeard = plan.isHeard || !this.hasKnownOrder;
     this.model = new Model(this.rules());
     this.cache = subject.kind.construct(this.options());
   }
 
   async run(): Promise<void> {
-    const plain = { key: 0, amount: 2, duration: undefined, hasOwnListener: false };
+    const plain = {
+      key: 0,
+      amount: 2,
+      duration: undefined,
+      hasOwnListener: false,
+      tags: undefined,
+    };
     try {
       for (let key = 0; key < this.plan.prefill; key++) {
         await this.take({ ...plain, action: 'set', key });
@@ -54,12 +64,13 @@ export class Comparison {
     return {
       [kind.limitName]: limit,
       policy,
-      onRemoved: this.listener('shared'),
+      onRemoved: this.isHeard ? this.listener('shared') : undefined,
       ...(maxWeight !== undefined && { maxWeight, weigh }),
       ...(kind.isTimed && {
         clock: () => this.model.now,
         expectedDuration: expectedDuration === 'computed' ? computeDuration : expectedDuration,
         extendTime,
+        tags: this.plan.computesTags ? computeTags : undefined,
       }),
     };
   }
@@ -77,6 +88,7 @@ export class Comparison {
       durationOf: expectedDuration === 'computed' ? computeDuration : () => expectedDuration,
       extension: extendTime?.duration ?? 0,
       lifeLimit: extendTime?.limit ?? Infinity,
+      tagsOf: this.plan.computesTags ? computeTags : () => [],
       ...(policy !== noEviction && { chooseVictim: (keys) => this.chooseVictim(keys) }),
     };
   }
@@ -99,7 +111,8 @@ export class Comparison {
     this.victims = [];
     const [actual, expected] = await this.act(step);
     expectSame(actual, expected, `the result of ${step.action}`);
-    this.compareNotices(!this.hasKnownOrder && ['clear', 'deleteWhere'].includes(step.action));
+    const isSweeping = ['clear', 'deleteWhere'].includes(step.action);
+    this.compareNotices(step.action === 'deleteTag' || (isSweeping && !this.hasKnownOrder));
   }
 
   /** Returns the cache's result and the model's. The cache goes first, to name its victims. */
@@ -110,12 +123,15 @@ export class Comparison {
     const key = MIXED_KEYS[step.key];
     const value = (action === 'setSame' && model.peek(key)) || ++this.valueCount * 8 + amount;
     const duration = isTimed ? step.duration : undefined;
-    const listener = isTimed && step.hasOwnListener ? 'own' : undefined;
+    const listener = isTimed && this.isHeard && step.hasOwnListener ? 'own' : undefined;
+    const tags = isTimed ? step.tags : undefined;
+    const loads = cache instanceof TimedTaskDictionary;
+    const load = <T>(result: T) => (this.loadCount++, result);
     const options =
-      (duration ?? listener) === undefined
+      (duration ?? listener ?? tags) === undefined
         ? undefined
-        : { duration, onRemoved: listener && this.listener(listener) };
-    const setInModel = () => model.set(key, value, duration, listener);
+        : { duration, onRemoved: listener && this.listener(listener), tags };
+    const setInModel = () => model.set(key, value, duration, listener, tags);
     const isMultiple = (n: number) => n % (amount + 2) === 0;
 
     switch (action) {
@@ -123,11 +139,31 @@ export class Comparison {
       case 'setSame':
         return [cache.set(key, value, options), setInModel()];
       case 'getOrCreate': {
-        const actual = await cache.getOrCreate(key, () => value, options);
+        const actual = await cache.getOrCreate(key, () => load(value), options);
         const held = model.get(key);
         if (held === undefined) setInModel();
         return [actual, held ?? value];
       }
+      case 'refresh':
+        if (!loads) return [];
+        return [await cache.refresh(key, () => load(value), options), (setInModel(), value)];
+      case 'getOrCreateMany': {
+        if (!loads) return [];
+        const keys = [key, MIXED_KEYS[step.key + 1]];
+        const answers = new Map(keys.map((key) => [key, ++this.valueCount * 8 + amount]));
+        const actual = await cache.getOrCreateMany(keys, () => load(answers), options);
+        const held = [...answers.keys()].map((key) => model.get(key));
+        const expected = [...answers].map(([key, answer], i) => {
+          if (held[i] === undefined) model.set(key, answer, duration, listener, tags);
+          return held[i] ?? answer;
+        });
+        return [[...actual.values()], expected];
+      }
+      case 'setRemainingTime':
+        if (duration === undefined) return [];
+        return [cache.setRemainingTime(key, duration), model.setRemainingTime(key, duration)];
+      case 'deleteTag':
+        return isTimed ? [cache, model].map((each) => each.deleteTag(TAGS[amount % 3])) : [];
       case 'get':
       case 'peek':
       case 'delete':
@@ -139,11 +175,15 @@ export class Comparison {
       case 'deleteWhere':
         return [cache.deleteWhere(isMultiple), model.deleteWhere(isMultiple)];
       case 'clear':
+        return [cache.clear(), model.clear()];
       case 'resetStats':
-        return [cache[action](), model[action]()];
-      case 'resize':
-        if (!isTimed) model.resize((cache.capacity = Math.max(1, cache.capacity + amount - 3)));
+        this.loadCount = 0;
+        return [cache.resetStats(), model.resetStats()];
+      case 'resize': {
+        const { limitName } = this.subject.kind;
+        model.resize((cache[limitName] = Math.max(1, cache[limitName] + amount - 3)));
         return [];
+      }
       case 'advance':
         model.advance(amount);
         return [];
@@ -159,7 +199,9 @@ export class Comparison {
     this.compareNotices(false);
     expectSame([...this.unreported], [], 'the dead that are yet to be reported');
     expectSame(cache.weight, model.weight, 'weight');
-    expectSame(cache.stats, model.stats, 'stats');
+    const loadStats = { loads: this.loadCount, loadFailures: 0, sharedLoads: 0, loadTime: 0 };
+    const stats = { ...model.stats, ...(cache instanceof TimedTaskDictionary && loadStats) };
+    expectSame(cache.stats, stats, 'stats');
     expectSame(this.numbered([...cache.entries()]), this.numbered(model.entries), 'the entries');
   }
 
@@ -172,6 +214,7 @@ export class Comparison {
     const actual: string[] = [];
     const expected: string[] = [];
     for (const notice of this.model.notices.splice(0)) {
+      if (!this.isHeard) continue;
       if (notice.reason === 'expired') this.unreported.add(show(notice));
       else expected.push(show(notice));
     }

@@ -6,6 +6,9 @@ export interface Plan {
   maxWeight: number | undefined;
   expectedDuration: number | 'computed' | undefined;
   extendTime: { duration: number; limit: number | undefined } | undefined;
+  computesTags: boolean;
+  /** Without a shared listener, a full `lru` cache takes a shorter path. */
+  isHeard: boolean;
   /** Looking at `size` or the order removes the dead, so some runs look only when a step says so. */
   looksAlways: boolean;
   /** How many keys are set before the first step. */
@@ -20,6 +23,7 @@ export interface Step {
   amount: number;
   duration: number | undefined;
   hasOwnListener: boolean;
+  tags: string[] | undefined;
 }
 
 const FREQUENCIES = {
@@ -30,6 +34,10 @@ const FREQUENCIES = {
   peek: 3,
   has: 3,
   remainingTime: 3,
+  setRemainingTime: 4,
+  deleteTag: 3,
+  refresh: 3,
+  getOrCreateMany: 3,
   delete: 6,
   deleteWhere: 1,
   clear: 1,
@@ -38,6 +46,8 @@ const FREQUENCIES = {
   advance: 10,
   look: 3,
 };
+
+export const TAGS = ['a', 'b', 'c'];
 
 export type Action = keyof typeof FREQUENCIES;
 
@@ -61,12 +71,15 @@ export function plans(minLimit: number, maxLimit: number): fc.Arbitrary<Plan> {
     amount: fc.nat(7),
     duration: sometimes(duration),
     hasOwnListener: fc.boolean(),
+    tags: sometimes(fc.subarray(TAGS)),
   });
   return fc.record({
     limit: fc.integer({ min: minLimit, max: maxLimit }),
     maxWeight: sometimes(fc.integer({ min: minLimit * 2, max: maxLimit * 2 })),
     expectedDuration: fc.oneof(duration, fc.constantFrom('computed' as const, undefined)),
     extendTime: sometimes(fc.record({ duration, limit: sometimes(duration) })),
+    computesTags: fc.boolean(),
+    isHeard: fc.constantFrom(true, true, false),
     looksAlways: fc.boolean(),
     // Just short of the limit, so that the steps cross the last growth.
     prefill: fc.constant(Math.max(0, minLimit - 4)),

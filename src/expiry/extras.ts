@@ -1,0 +1,38 @@
+import type { RemovalListener } from '../store/notices.js';
+import { grownList } from '../support/slots.js';
+import { TagIndex } from './tags.js';
+
+/** What only some entries have. */
+export interface Extra<K, V> {
+  /** The entry's own `onRemoved`. */
+  readonly listener: RemovalListener<K, V> | undefined;
+  readonly tags: readonly string[] | undefined;
+  /** The age at which it is due for a refresh, in place of the dictionary's. */
+  readonly refreshAge: number | undefined;
+}
+
+/** Each slot's `Extra`. A dictionary has no such table until an entry needs it. */
+export class Extras<K, V> {
+  readonly tags: TagIndex = new TagIndex();
+  listenerCount = 0;
+  private bySlot: (Extra<K, V> | undefined)[] = [];
+
+  of(slot: number): Extra<K, V> | undefined {
+    return slot < this.bySlot.length ? this.bySlot[slot] : undefined;
+  }
+
+  add(slot: number, extra: Extra<K, V>, slotCount: number): void {
+    if (slot >= this.bySlot.length) this.bySlot = grownList(this.bySlot, slotCount);
+    this.bySlot[slot] = extra;
+    if (extra.listener) this.listenerCount++;
+    if (extra.tags) this.tags.add(slot, extra.tags);
+  }
+
+  take(slot: number): Extra<K, V> | undefined {
+    const extra = this.of(slot);
+    if (extra) this.bySlot[slot] = undefined;
+    if (extra?.listener) this.listenerCount--;
+    if (extra?.tags) this.tags.remove(slot, extra.tags);
+    return extra;
+  }
+}
