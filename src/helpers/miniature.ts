@@ -1,6 +1,5 @@
 import { Lifetimes } from '../expiry/lifetimes.js';
 import type { ExpiryRules } from '../expiry/options.js';
-import { SystemClock } from '../expiry/system-clock.js';
 import type { EvictionPolicy } from '../policy/policy.js';
 import { Store } from '../store/store.js';
 import { NO_SLOT } from '../support/slots.js';
@@ -43,7 +42,7 @@ export class Miniature {
       policy,
       maxWeight ? { maxWeight, weigh: (weight) => weight } : {},
     );
-    this.lifetimes = new Lifetimes(this.store, rules, new SystemClock(), false);
+    this.lifetimes = new Lifetimes(this.store, rules, false, true);
     this.scale();
   }
 
