@@ -62,7 +62,7 @@ export class TaskEngine<K, V> extends TimedEngine<K, V> implements LoadOwner<K, 
     let wanted = [...new Set(keys)];
     const call = readCall(loader, options);
     const values = new Map<K, V>();
-    // Only a value with a deleted tag makes for a second round.
+    // Only a lost load, or a value with a deleted tag, makes for a second round.
     for (let isFirst = true; wanted.length > 0; isFirst = false) {
       checkSignal(call?.signal);
       const sources = new Map<K, Load<K, V>>();
@@ -82,7 +82,7 @@ export class TaskEngine<K, V> extends TimedEngine<K, V> implements LoadOwner<K, 
       await this.loadMany(sources, missing, loader, call, isFirst);
       wanted = [];
       for (const [key, load] of sources) {
-        if (load.isOutdated(key, moment)) wanted.push(key);
+        if (load.isUseless(key, moment)) wanted.push(key);
         else if (load.has(key)) values.set(key, load.get(key));
         else values.delete(key);
       }
@@ -189,10 +189,10 @@ export class TaskEngine<K, V> extends TimedEngine<K, V> implements LoadOwner<K, 
     const joined = loads.joinable(key);
     if (joined) {
       if (isFirst) loads.counters.sharedLoads++;
-      loads.join(joined, call);
-      const isSure = joined.kind === 'single' && joined.since === loads.deletions.count;
       return this.notifyWith(
-        isSure ? loads.waitFor(joined, call) : this.waitOrLoad(joined, key, loader, call),
+        loads.join(joined)
+          ? loads.waitFor(joined, call)
+          : this.waitOrLoad(joined, key, loader, call),
       );
     }
     const load = loads.open('single', [key], call);
@@ -201,7 +201,7 @@ export class TaskEngine<K, V> extends TimedEngine<K, V> implements LoadOwner<K, 
     return value;
   }
 
-  /** Starts over if a batch leaves `key` out, or if the value has a tag that is deleted by now. */
+  /** Starts over if the load is lost, leaves `key` out, or has a tag that is deleted by now. */
   private async waitOrLoad(
     load: Load<K, V>,
     key: K,
@@ -210,7 +210,7 @@ export class TaskEngine<K, V> extends TimedEngine<K, V> implements LoadOwner<K, 
   ): Promise<V> {
     const moment = this.loads.deletions.count;
     await this.loads.waitForAll([load], call);
-    if (load.has(key) && !load.isOutdated(key, moment)) return load.get(key);
+    if (!load.isUseless(key, moment) && load.has(key)) return load.get(key);
     checkSignal(call?.signal);
     const slot = this.peekSlot(key);
     return slot === NO_SLOT ? this.load(key, loader, call, false) : (this.store.values[slot] as V);
@@ -227,7 +227,7 @@ export class TaskEngine<K, V> extends TimedEngine<K, V> implements LoadOwner<K, 
     const { loads } = this;
     const awaited = [...new Set(sources.values())];
     if (isFirst && awaited.length > 0) loads.counters.sharedLoads++;
-    for (const load of awaited) loads.join(load, call);
+    for (const load of awaited) loads.join(load);
     const batch = missing.length > 0 && loads.open('batch', missing, call);
     if (batch) for (const key of missing) sources.set(key, batch);
     const arrival = this.notifyWith(loads.waitForAll(batch ? [...awaited, batch] : awaited, call));

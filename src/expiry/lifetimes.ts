@@ -218,6 +218,7 @@ export class Lifetimes<K, V> implements SlotColumns<K, V> {
     const { store } = this;
     const notices = listener ? (store.notices ??= new Notices()) : store.notices;
     notices?.checkBudget();
+    store.watcher?.delete(key);
     if (found !== NO_SLOT && Object.is(store.values[found], value)) {
       // It keeps the room that it has, and is reported when it is found dead.
       this.release(found);

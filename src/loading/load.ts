@@ -29,9 +29,11 @@ export class Load<K, V> {
   isOver = false;
   /** Whether the deletions of tags are being kept for it. */
   isWatched = true;
-  /** What the loader returned. */
-  outcome: Promise<unknown> | undefined = undefined;
-  /** What that gave: a value, or for a batch a map. */
+  /** Whether it ended with the request that started it, so that its callers must start over. */
+  isLost = false;
+  /** Resolves once the loader has ended. */
+  ending: Promise<unknown> | undefined = undefined;
+  /** What the loader gave: a value, or for a batch a map. */
   result: unknown = undefined;
   /** The store's `costClock` when the loader was called, and then each key's share of the time. */
   cost: number | undefined = undefined;
@@ -89,8 +91,8 @@ export class Load<K, V> {
     return (this.kind === 'batch' ? (this.result as Map<K, V>).get(key) : this.result) as V;
   }
 
-  /** Whether a tag of the value for `key` had been deleted by `moment`. */
-  isOutdated(key: K, moment: number): boolean {
-    return moment >= (this.outdatedAt?.get(key) ?? Infinity);
+  /** Whether a caller who joined at `moment` needs another load for `key`. */
+  isUseless(key: K, moment: number): boolean {
+    return this.isLost || moment >= (this.outdatedAt?.get(key) ?? Infinity);
   }
 }

@@ -102,24 +102,30 @@ export class Loads<K, V> {
   /** Calls the loader. Even a synchronous end comes later, so calls of the same tick share it. */
   start<T>(load: Load<K, V>, loader: (what: T, context: LoadContext) => unknown, what: T): void {
     const { costClock } = this.owner.store;
+    let outcome: Promise<unknown>;
     this.counters.loads++;
     load.isStarting = true;
     try {
       load.cost = costClock?.();
-      load.outcome = Promise.resolve(loader(what, load.context));
+      outcome = Promise.resolve(loader(what, load.context));
     } catch (error) {
-      load.outcome = Promise.reject(error);
+      outcome = Promise.reject(error);
     }
     load.isStarting = false;
-    this.follow(load);
+    load.ending = outcome.then(
+      (result) => this.succeed(load, result),
+      (error: unknown) => this.fail(load, error),
+    );
   }
 
-  /** Readies a load that another call started for one more caller. */
-  join(load: Load<K, V>, call: Call<K, V> | undefined): void {
-    // workerd ends as hung a request that waits for neither I/O nor another request's promise.
-    // A subscription cannot be taken back, so elsewhere a caller who may leave makes none.
-    if (!call?.signal || isWorkerd()) this.follow(load);
+  /** Readies a load for one more caller. Returns whether any value that it gives will do for them. */
+  join(load: Load<K, V>): boolean {
     this.timeouts?.attend();
+    if (!isWorkerd()) return load.kind === 'single' && load.since === this.deletions.count;
+    // workerd ends as hung a request that waits for neither I/O nor another request's promise. It
+    // rejects the subscription if that other request ends first.
+    load.ending?.catch(() => this.lose(load));
+    return false;
   }
 
   /** A load's result. Each caller has a promise of its own, so an ignored failure is reported. */
@@ -158,13 +164,6 @@ export class Loads<K, V> {
       stopWatching?.();
       for (const load of loads) if (load.call === call) load.handOver();
     }
-  }
-
-  private follow(load: Load<K, V>): void {
-    load.outcome?.then(
-      (result) => this.succeed(load, result),
-      (error: unknown) => this.fail(load, error),
-    );
   }
 
   /** Whether a load is still in time, and no tag that it was given has been deleted since. */
@@ -214,6 +213,13 @@ export class Loads<K, V> {
     }
     load.tell('reject', error);
     return true;
+  }
+
+  private lose(load: Load<K, V>): void {
+    if (load.isOver) return;
+    this.drop(load);
+    load.isLost = true;
+    load.tell('resolve', undefined);
   }
 
   private abandon(load: Load<K, V>, reason: unknown): void {

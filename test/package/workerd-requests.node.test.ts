@@ -81,13 +81,22 @@ describe('loadTimeout', () => {
     const slow = ask('impatient/one', { key: 'slow', ms: 1500 }, slowDelay);
     expect([await quick, await slow]).toEqual([expect.any(Number), 'LoadTimeoutError']);
   });
+});
 
-  it('frees a key whose load died with its request', async () => {
-    await ask('impatient/leave', { ms: 100 });
-    expect(await ask('impatient/one', { ms: 0 })).toBe('LoadTimeoutError');
-    await ask('impatient/leave', { ms: 100 });
-    expect(await ask('impatient/one', { ms: 0 }, 350)).toBe(3);
+describe.each(['plain', 'impatient'])('a load that dies with its request (%s)', (name) => {
+  it.each(['one', 'many'])('is started again by a later "%s"', async (action) => {
+    await ask(`${name}/leave`, { ms: 100 });
+    expect(await ask(`${name}/${action}`, { ms: 0 })).toBe(2);
   });
+
+  it.each(['one', 'many'])(
+    'is started again, once, by each "%s" that had joined',
+    async (action) => {
+      const starter = ask(`${name}/one`, { ms: 5000, abortAfter: 200 });
+      const joiners = [80, 80].map((delay) => ask(`${name}/${action}`, { ms: 50 }, delay));
+      expect(await Promise.all([starter, ...joiners])).toEqual(['AbortError', 2, 2]);
+    },
+  );
 });
 
 it("fires a loader's signal when the last caller aborts in another request", async () => {

@@ -2,9 +2,12 @@ import { KeyNotFoundError } from 'hotset';
 import { describe, expect, it, vi } from 'vitest';
 import { contents, fill, recorder, SUBJECTS, throwing, titled } from '../../support/caches.js';
 
-const NO_STATS = { hits: 0, misses: 0, hitRatio: 0, evictions: 0, expirations: 0, refusals: 0 };
+const NO_LOADS = { loads: 0, loadFailures: 0, sharedLoads: 0, loadTime: 0 };
+const NO_COUNTS = { hits: 0, misses: 0, hitRatio: 0, evictions: 0, expirations: 0, refusals: 0 };
 
 describe.each(titled(SUBJECTS))('%s', (_, { make, kind }) => {
+  const NO_STATS = { ...NO_COUNTS, ...('pending' in make() && NO_LOADS) };
+
   it('starts empty', () => {
     const cache = make();
     expect([cache.size, cache.weight, cache.has('a'), cache.delete('a')]).toEqual([
@@ -62,7 +65,7 @@ describe.each(titled(SUBJECTS))('%s', (_, { make, kind }) => {
     const error = new Error('no');
     await expect(async () => cache.getOrCreate('c', throwing(error))).rejects.toBe(error);
     expect([...cache.entries()]).toEqual(before);
-    expect(cache.stats).toEqual({ ...NO_STATS, misses: 1 });
+    expect(cache.stats).toMatchObject({ ...NO_COUNTS, misses: 1 });
   });
 
   it('deletes one key, and says whether it was held', () => {
