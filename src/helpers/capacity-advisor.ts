@@ -17,7 +17,9 @@ export class CapacityAdvisor {
   constructor(cache: KeyedCache<unknown, unknown>) {
     const engine: unknown = cache?.[ENGINE];
     if (!(engine instanceof KeyedEngine)) refuse('cache', 'a keyed cache of hotset', cache);
-    const { store, lifetimes } = engine as TimedEngine<unknown, unknown>;
+    const timed = engine as TimedEngine<unknown, unknown>;
+    const { store } = timed;
+    const lifetimes = Object.hasOwn(timed, 'lifetimes') ? timed.lifetimes : undefined;
     if (lifetimes && !store.weights && store.capacity === MAX_LIMIT) {
       throw new TypeError('The cache has no limit to advise on; give it a maxSize or a maxWeight');
     }

@@ -2,6 +2,7 @@ import { Lifetimes } from '../expiry/lifetimes.js';
 import type { ExpiryRules } from '../expiry/options.js';
 import { SystemClock } from '../expiry/system-clock.js';
 import type { EvictionPolicy } from '../policy/policy.js';
+import type { CacheOptions } from '../store/options.js';
 import { Store } from '../store/store.js';
 import { NO_SLOT } from '../support/slots.js';
 
@@ -38,11 +39,11 @@ export class Miniature {
     private readonly maxWeight: number | undefined,
     rules: ExpiryRules<number, number>,
   ) {
-    this.store = new Store<number, number>(
-      capacity,
-      policy,
-      maxWeight ? { maxWeight, weigh: (weight) => weight } : {},
-    );
+    // With no prototype, from which other options could come.
+    const options = Object.create(null) as CacheOptions<number, number>;
+    options.maxWeight = maxWeight;
+    if (maxWeight) options.weigh = (weight) => weight;
+    this.store = new Store(capacity, policy, options);
     this.lifetimes = new Lifetimes(this.store, rules, new SystemClock(), false);
     this.scale();
   }

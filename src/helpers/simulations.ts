@@ -1,5 +1,5 @@
 import type { Lifetimes } from '../expiry/lifetimes.js';
-import { readExpiryOptions } from '../expiry/options.js';
+
 import { lru } from '../policy/lru.js';
 import { tinyLfu } from '../policy/tiny-lfu.js';
 import type { Store } from '../store/store.js';
@@ -29,6 +29,9 @@ const POLICIES = [
   ['lru', lru],
   ['tinyLfu', tinyLfu],
 ] as const;
+
+/** The rules of a cache that has no lifetimes. */
+const ENDLESS = { extension: 0, limit: Infinity };
 
 /** The length of the table of durations. Few of the slots that share a cell hold a sampled key. */
 const DURATION_CELLS = 32_768;
@@ -136,8 +139,11 @@ export class Simulations<K> implements Watcher<K> {
     if (store.capacity === this.capacity && store.weights?.max === this.maxWeight) return;
     const entries = (this.capacity = store.capacity);
     const maxWeight = (this.maxWeight = store.weights?.max);
-    const clock = (): number => lifetimes?.now ?? 0;
-    const rules = { ...(lifetimes?.rules ?? readExpiryOptions({})), duration: 0, clock };
+    const rules = {
+      ...(lifetimes?.rules ?? ENDLESS),
+      duration: 0,
+      clock: () => lifetimes?.now ?? 0,
+    };
     this.reads = 0;
     this.highestRate = 1;
     this.trials = FACTORS.flatMap((factor) =>

@@ -247,6 +247,19 @@ it('does not make a miss fail for a broken clock', () => {
   expect(advisor.report().reads).toBe(1);
 });
 
+it.each(['maxWeight', 'policy', 'lifetimes', 'duration'])('ignores Object.prototype.%s', (name) => {
+  const cache = new RecentDictionary(4);
+  let advisor;
+  try {
+    (Object.prototype as any)[name] = 5;
+    advisor = new CapacityAdvisor(cache);
+    loop(cache, 4, 8);
+  } finally {
+    Reflect.deleteProperty(Object.prototype, name);
+  }
+  expect(hits(advisor)).toEqual([0, 0, 4, 4, 4]);
+});
+
 describe('stop', () => {
   it('keeps the last report, and can be repeated', () => {
     const cache = new RecentDictionary(4);

@@ -8,7 +8,7 @@ const TARGET = NAMES.indexOf('target');
 const BYTES = NAMES.indexOf('bytes');
 
 const REQUEST = /\s"([A-Z-]+) (\S+?)(?: (HTTP\/[\d.]+))?"(?=\s|$)/;
-const TIME = /\[(\d[^\s[\]]*) ?([^\s[\]]*)\]/;
+const TIME = /\[(\d[^\s[\]]*)(?: ([^\s[\]]*))?\]/;
 
 /** Recognises the access logs of nginx and Apache, also with more fields at either end. */
 export function accessLog(head: readonly string[]): Format | undefined {
