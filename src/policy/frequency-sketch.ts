@@ -2,34 +2,29 @@ import { mix } from '../support/hash.js';
 import { doubledTo } from './doubled.js';
 
 /** Four bits: to rank two keys, it is enough to know that one is far more frequent. */
-const MAX_COUNT = 15;
+export const MAX_COUNT = 15;
 /** Clears the bit that each counter takes from its neighbour when a word is shifted right. */
 const HALVING_MASK = 0x77777777;
 
 /** A key's counters are in one block of four rows, which is as large as a processor's cache line. */
 const BLOCK_WORDS = 16;
 
-/** Sixteen counters for each entry, since most of the keys counted are no longer in the cache. */
+/** Sixteen counters for each entry, since far more keys have left a cache than are in it. */
 const WORDS_PER_ENTRY = 2;
-/** Twice the paper's sample, which measured a little better: recency already covers a change. */
-const SAMPLES_PER_ENTRY = 20;
 
 /**
- * Estimates how often each hash was seen lately, in a few bytes for each entry of the cache.
+ * Remembers how often each hash was seen, in a few bytes for each entry of the cache.
  *
  * It is a count-min sketch (Cormode and Muthukrishnan, "An Improved Data Stream Summary", 2005): a
  * hash has one counter in each of four rows, and as others may share them, the least is the best
- * estimate. All counts are halved at intervals, as in TinyLFU, so that old popularity fades.
+ * estimate.
  */
 export class FrequencySketch {
   private words: Int32Array = new Int32Array(BLOCK_WORDS);
-  private sampleSize: number = 0;
-  private samples: number = 0;
 
   /** Sizes the sketch for a cache of `entries`. Every estimate stays as it was. */
   grow(entries: number): void {
     this.words = doubledTo(this.words, entries * WORDS_PER_ENTRY);
-    this.sampleSize = entries * SAMPLES_PER_ENTRY;
   }
 
   /** The count of `hash`, from 0 to 15. Collisions can raise it, but never lower it. */
@@ -44,25 +39,21 @@ export class FrequencySketch {
     );
   }
 
-  /** Counts `hash` once. Only its least counters rise: the others are too high already. */
-  increment(hash: number): void {
-    const least = this.estimate(hash);
-    if (least < MAX_COUNT) {
-      const { words } = this;
-      const block = hash & (words.length - BLOCK_WORDS);
-      const picks = mix(hash, 0);
-      raise(words, block, picks, least);
-      raise(words, block + 4, picks >> 8, least);
-      raise(words, block + 8, picks >> 16, least);
-      raise(words, block + 12, picks >> 24, least);
-    }
-    if (++this.samples >= this.sampleSize) this.halve();
+  /** Notes that `hash` was seen `count` times. Higher counters stay, as they may be another's. */
+  record(hash: number, count: number): void {
+    const { words } = this;
+    const block = hash & (words.length - BLOCK_WORDS);
+    const picks = mix(hash, 0);
+    raise(words, block, picks, count);
+    raise(words, block + 4, picks >> 8, count);
+    raise(words, block + 8, picks >> 16, count);
+    raise(words, block + 12, picks >> 24, count);
   }
 
-  private halve(): void {
+  /** Halves every count, so that old popularity fades. */
+  halve(): void {
     const { words } = this;
     for (let i = 0; i < words.length; i++) words[i] = (words[i] >>> 1) & HALVING_MASK;
-    this.samples = 0;
   }
 }
 
@@ -71,9 +62,9 @@ function read(words: Int32Array, row: number, pick: number): number {
   return (words[row + (pick & 0b11)] >> (pick & 0b11100)) & 0b1111;
 }
 
-/** Adds one to a counter if it stands at `count`, without a branch to mispredict. */
+/** Brings a counter up to `count`, if it is lower. */
 function raise(words: Int32Array, row: number, pick: number, count: number): void {
-  words[row + (pick & 0b11)] += +(read(words, row, pick) === count) << (pick & 0b11100);
+  words[row + (pick & 0b11)] += (count - lesser(count, read(words, row, pick))) << (pick & 0b11100);
 }
 
 /** `Math.min` without a branch: the shift gives all ones when `a` is the less. */

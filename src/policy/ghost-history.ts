@@ -27,7 +27,12 @@ export class GhostHistory {
   record(hash: number): void {
     const cell = hash & (this.cells.length - CELL_SIZE);
     this.cells[cell + HASH] = hash;
-    this.cells[cell + TIME] = this.now = (this.now + 1) & FORGOTTEN;
+    this.cells[cell + TIME] = this.tick();
+  }
+
+  /** Counts a departure that needs no ghost, and returns the new time. */
+  tick(): number {
+    return (this.now = (this.now + 1) & FORGOTTEN);
   }
 
   /** Forgets `hash`, and returns how many have left after it, or `FORGOTTEN`. */

@@ -64,4 +64,4 @@ class SieveEvictor implements Evictor {
  * Evicts entries that were not used again soon after they arrived. It has the cheapest hit, and
  * beats `lru` where popularity is steady, but can fall far below it where only recency counts.
  */
-export const sieve: EvictionPolicy = { create: () => new SieveEvictor() };
+export const sieve: EvictionPolicy = { isRebuildable: true, create: () => new SieveEvictor() };
