@@ -25,6 +25,7 @@ export { batched, type BatchedOptions } from './helpers/batched.js';
 export type { Memoized, MemoizeOptions } from './helpers/memoize-types.js';
 export { memoize } from './helpers/memoize.js';
 export type { LoadContext } from './loading/abort.js';
+export { costAware } from './policy/cost-aware.js';
 export { lru } from './policy/lru.js';
 export { noEviction } from './policy/no-eviction.js';
 export type { EvictionPolicy, Evictor } from './policy/policy.js';

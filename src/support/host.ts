@@ -30,6 +30,7 @@ interface Host {
   clearTimeout: (handle: TimerHandle) => void;
   queueMicrotask(callback: () => void): void;
   AbortController: new () => HostAbortController;
+  performance?: { now(): number };
   Deno?: { refTimer(id: number): void; unrefTimer(id: number): void };
 }
 
