@@ -1,5 +1,6 @@
 import {
   CacheCollection,
+  costAware,
   lru,
   noEviction,
   RecentDictionary,
@@ -47,8 +48,8 @@ export interface Subject {
   make(options?: SharedOptions): AnyCache;
 }
 
-export const EVICTING_POLICIES = Object.entries({ lru, sieve, tinyLfu });
-export const POLICIES = Object.entries({ lru, sieve, tinyLfu, noEviction });
+export const EVICTING_POLICIES = Object.entries({ lru, sieve, tinyLfu, costAware });
+export const POLICIES = Object.entries({ lru, sieve, tinyLfu, costAware, noEviction });
 
 export const KINDS: Kind[] = Object.entries({
   RecentDictionary,
