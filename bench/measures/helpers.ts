@@ -87,7 +87,7 @@ const BATCHERS: Record<string, (max: number) => Load | Promise<Load>> = {
     const load = batchedLoader();
     return (id) => cache.getOrCreate(id, load);
   },
-  'dataloader, lru-cache': (max) => dataLoader(new LRUCache({ max })),
+  'dataloader, lru-cache': (max) => dataLoader(new LRUCache<number, Promise<number>>({ max })),
 };
 
 const CALLS_A_TURN = 100;
