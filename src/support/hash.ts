@@ -18,7 +18,7 @@ export function mix(hash: number, bits: number): number {
 
 /** Makes every bit of a hash depend on all that was folded in. */
 function finish(hash: number): number {
-  const product = Math.imul(hash, SCATTER);
+  const product = Math.imul(hash ^ (hash >>> 15), SCATTER);
   return product ^ (product >>> 16);
 }
 
@@ -37,20 +37,18 @@ export function hashInteger(key: number): number {
   return hash ^ (hash >>> 16);
 }
 
-/** Hashes a range of a string, two code units to each multiplication. */
+/** Hashes a range of a string. Taking two code units at a time was slower, for the odd one left. */
 export function hashText(text: string, start: number, end: number): number {
-  let hash = SEED ^ ((end - start) << 8);
-  let i = start;
-  for (; i + 1 < end; i += 2) hash = mix(hash, text.charCodeAt(i) | (text.charCodeAt(i + 1) << 16));
-  return finish(i < end ? mix(hash, text.charCodeAt(i)) : hash);
+  let hash = SEED;
+  for (let i = start; i < end; i++) hash = Math.imul(hash ^ text.charCodeAt(i), GOLDEN);
+  return finish(hash);
 }
 
 /** Gives what `hashText` gives for the string made of these code units. */
 export function hashUnits(units: Uint8Array | Uint16Array, start: number, end: number): number {
-  let hash = SEED ^ ((end - start) << 8);
-  let i = start;
-  for (; i + 1 < end; i += 2) hash = mix(hash, units[i] | (units[i + 1] << 16));
-  return finish(i < end ? mix(hash, units[i]) : hash);
+  let hash = SEED;
+  for (let i = start; i < end; i++) hash = Math.imul(hash ^ units[i], GOLDEN);
+  return finish(hash);
 }
 
 /** V8's `WeakMap` all but stops at twice this many keys, counting the dead not yet collected. */
