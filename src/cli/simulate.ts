@@ -1,4 +1,5 @@
 import type { CapacityEstimate } from '../helpers/advice.js';
+import { costAware } from '../policy/cost-aware.js';
 import { lru } from '../policy/lru.js';
 
 import { sieve } from '../policy/sieve.js';
@@ -7,7 +8,7 @@ import { Belady } from './belady.js';
 import { Replay } from './replay.js';
 import type { Trace } from './trace.js';
 
-const POLICIES = { lru, sieve, tinyLfu };
+const POLICIES = { lru, sieve, tinyLfu, costAware };
 
 /** A column of a table, and a line of a plot. */
 export type Column = keyof typeof POLICIES | 'optimal';
@@ -25,6 +26,7 @@ export function simulate(
   onProgress?: (run: number, runs: number) => void,
 ): Estimate[] {
   const columns: Column[] = ['lru', 'sieve', 'tinyLfu'];
+  if (trace.weights || trace.costs) columns.push('costAware');
   // Under weights, Belady's rule is not the best, and finding the best is NP-hard.
   if (!trace.weights) columns.push('optimal');
   const reads = trace.requests.length;
