@@ -1,6 +1,5 @@
 import { Lifetimes } from '../expiry/lifetimes.js';
 import type { ExpiryRules } from '../expiry/options.js';
-import { SystemClock } from '../expiry/system-clock.js';
 import type { EvictionPolicy } from '../policy/policy.js';
 import type { CacheOptions } from '../store/options.js';
 import { Store } from '../store/store.js';
@@ -44,7 +43,7 @@ export class Miniature {
     options.maxWeight = maxWeight;
     if (maxWeight) options.weigh = (weight) => weight;
     this.store = new Store(capacity, policy, options);
-    this.lifetimes = new Lifetimes(this.store, rules, new SystemClock(), false);
+    this.lifetimes = new Lifetimes(this.store, rules, false, true);
     this.scale();
   }
 

@@ -10,11 +10,11 @@ const ADA = [200, { id: 1, name: 'Ada' }];
 const AUGUSTA = [200, { id: 1, name: 'Augusta' }];
 
 /** Starts the server. With `isHeld`, no query's answer arrives until `release` is called. */
-async function start(isHeld = false) {
+async function start(isHeld = false, wait = 2) {
   let release = () => {};
   const gate = isHeld ? new Promise<void>((resolve) => (release = resolve)) : Promise.resolve();
   const database = openDatabase();
-  const server = createUserServer(database, () => gate).listen(0, '127.0.0.1');
+  const server = createUserServer(database, () => gate, wait).listen(0, '127.0.0.1');
   await once(server, 'listening');
   onTestFinished(() => {
     release();
@@ -68,6 +68,67 @@ describe('the SQLite server', () => {
     await call('/users/1', { method: 'PUT', body: 'Augusta' });
     release();
     expect([await slow, await call('/users/1')]).toEqual([ADA, AUGUSTA]);
+  });
+
+  it('makes one query for requests that each ask for another user', async () => {
+    const { call, stats } = await start(false, 2000);
+    const replies = await Promise.all(Array.from({ length: 20 }, (_, id) => call(`/users/${id}`)));
+    expect(replies.filter(([status]) => status === 200)).toEqual([
+      ADA,
+      [200, { id: 2, name: 'Grace' }],
+    ]);
+    expect(await stats()).toMatchObject({ queries: 1, loads: 20 });
+  });
+
+  it("queries again for a renamed author's posts, and for no others", async () => {
+    const { call, stats } = await start();
+    const authors = async () => {
+      const names = [];
+      for (const id of [1, 2, 3]) names.push((await call(`/posts/${id}`))[1].author);
+      return [names, (await stats()).queries];
+    };
+    expect(await authors()).toEqual([['Ada', 'Ada', 'Grace'], 3]);
+    await call('/users/1', { method: 'PUT', body: 'Augusta' });
+    expect(await authors()).toEqual([['Augusta', 'Augusta', 'Grace'], 5]);
+    expect(await authors()).toEqual([['Augusta', 'Augusta', 'Grace'], 5]);
+  });
+
+  it.each([
+    ['its author', 1, 'Augusta', 2],
+    ['another author', 2, 'Ada', 1],
+  ])('serves a post whose query a rename of %s overtook', async (_, id, author, queries) => {
+    const { call, stats, until, release } = await start(true);
+    const slow = call('/posts/1');
+    await until({ queries: 1 });
+    await call(`/users/${id}`, { method: 'PUT', body: 'Augusta' });
+    const late = call('/posts/1');
+    release();
+    expect([(await slow)[1].author, (await late)[1].author]).toEqual(['Ada', author]);
+    expect(await stats()).toMatchObject({ queries });
+  });
+
+  it('serves its metrics to Prometheus, the same at each scrape', async () => {
+    const { call, port } = await start();
+    for (const path of ['/users/1', '/users/1', '/users/1', '/posts/1']) await call(path);
+    for (const scrape of [1, 2]) {
+      const response = await fetch(`http://127.0.0.1:${port}/metrics`);
+      expect(response.headers.get('content-type')).toContain('text/plain');
+      expect((await response.text()).split('\n'), `scrape ${scrape}`).toEqual(
+        expect.arrayContaining([
+          'cache_hits_total{cache="users"} 2',
+          'cache_loads_total{cache="posts"} 1',
+          'cache_entries{cache="users"} 1',
+        ]),
+      );
+    }
+  });
+
+  it('advises on the capacity of its cache', async () => {
+    const { call } = await start();
+    for (const path of ['/users/1', '/users/1']) await call(path);
+    const [, { reads, estimates, advice }] = await call('/capacity');
+    expect([reads, estimates.length]).toEqual([2, 10]);
+    expect(advice).toMatch(/too few/i);
   });
 
   it('does not remember a failed query', async () => {
