@@ -16,5 +16,5 @@ export default {
   reporters: ['clear-text', 'progress-append-only', 'json'],
   jsonReporter: { fileName: 'reports/mutation/mutation.json' },
   clearTextReporter: { reportTests: false, logTests: false },
-  thresholds: { high: 95, low: 90, break: 90 },
+  thresholds: { high: 97, low: 95, break: 95 },
 };
