@@ -37,6 +37,13 @@ describe('PageCache', () => {
     expect([layout(pages), pages.size]).toEqual(['abc', 3]);
   });
 
+  it('moves no page, however few are left', () => {
+    const pages = holding(range(10_000));
+    for (const id of range(9999)) pages.evictId(id);
+    pages.fetch('new');
+    expect([pages.getIndex(9999), pages.getId(9999)]).toEqual([9999, 9999]);
+  });
+
   it("gives a new page the oldest page's index", () => {
     const pages = holding('abca', { capacity: 3 });
     expect([pages.oldest, pages.fetch('d'), layout(pages), pages.oldest]).toEqual([
