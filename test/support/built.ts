@@ -22,7 +22,12 @@ function keyed(options: object): Subject {
       for (const n of range(300)) await cache.getOrCreate(`key ${n}`, () => n);
       cache.restore(cache.snapshot());
       const reads = [cache.get('key 150'), cache.has('key 1'), cache.delete('key 151')];
-      const rest = [cache.deleteWhere((n: number) => n % 2), [...cache], cache.stats, cache.weight];
+      const rest = [
+        cache.deleteWhere((n: number) => n % 2),
+        [...cache],
+        cache.stats.hitRatio,
+        cache.weight,
+      ];
       return [...reads, ...rest, cache.clear(), cache.size];
     },
   };
