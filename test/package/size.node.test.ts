@@ -43,7 +43,7 @@ it.each([
 
 // Globals, options and members, since a user's minifier may rename anything else.
 it.each([
-  'setTimeout',
+  'clearTimeout',
   'Date.now',
   'WeakRef',
   'expectedDuration',
