@@ -5,9 +5,9 @@ import type { EvictionPolicy } from './policy.js';
 import { TinyLfuEvictor } from './tiny-lfu.js';
 
 /** The most slots that one search examines. */
-const SEARCH = 12;
+const SHORT_SEARCH = 12;
 /** Under weights, a few heavy entries are the ones to find, and a short search misses them. */
-const WEIGHTED_SEARCH = 96;
+const LONG_SEARCH = 96;
 /** The bar rises by this when a search reaches it, so that the victims become ever weaker. */
 const BAR_RISE = 1.01;
 /** It falls by this when a search does not. The two settle where one search in fifteen fails. */
@@ -49,7 +49,7 @@ class CostAwareEvictor extends TinyLfuEvictor {
   private now: number = 0;
   private firstBulk: number = 0;
   private isUniform: boolean = true;
-  private searchLength: number = SEARCH;
+  private searchLength: number = SHORT_SEARCH;
   private lastSlot: number = NO_SLOT;
   /** The last slot examined. Searches go round the slots, which reuse leaves in no order. */
   private hand: number = NO_SLOT;
@@ -70,7 +70,7 @@ class CostAwareEvictor extends TinyLfuEvictor {
     const bulk = room / (cost === undefined ? scale.mean : scale.cost(cost, isMeasured));
     // An unknown cost follows the mean, so entries set before the first load are not misjudged.
     this.bulks[slot] = cost === undefined ? -room : bulk;
-    if (weight !== 1) this.searchLength = WEIGHTED_SEARCH;
+    if (weight !== 1) this.searchLength = LONG_SEARCH;
     if (bulk !== (this.firstBulk ||= bulk)) this.isUniform = false;
   }
 
@@ -95,8 +95,8 @@ class CostAwareEvictor extends TinyLfuEvictor {
     if (this.isUniform) return yield* super.ranking();
     const { hand } = this;
     // The start depends on the size, so that one deletion after another looks in a new place.
-    this.hand = (this.size * WEIGHTED_SEARCH) % this.lastSlot;
-    const first = this.search(Infinity);
+    this.hand = (this.size * LONG_SEARCH) % this.lastSlot;
+    const first = this.search(LONG_SEARCH, Infinity);
     this.hand = hand;
     if (first !== NO_SLOT) yield first;
     const rest = [...super.ranking()].filter((slot) => slot !== first);
@@ -105,7 +105,7 @@ class CostAwareEvictor extends TinyLfuEvictor {
 
   protected override weakest(isPinned?: (slot: number) => boolean): number {
     if (this.isUniform) return super.weakest(isPinned);
-    const weakest = this.search(this.bar, isPinned);
+    const weakest = this.search(this.searchLength, this.bar, isPinned);
     if (weakest === NO_SLOT) return weakest;
     const weakness = this.weakness(weakest);
     this.bar =
@@ -130,14 +130,14 @@ class CostAwareEvictor extends TinyLfuEvictor {
   }
 
   /** The weakest of `tinyLfu`'s victim, the suspect, and the slots that the hand passes. */
-  private search(bar: number, isPinned?: (slot: number) => boolean): number {
+  private search(length: number, bar: number, isPinned?: (slot: number) => boolean): number {
     let weakest = super.weakest(isPinned);
     if (weakest === NO_SLOT || this.isStale(weakest)) return weakest;
     const { bulks, lastUses, lastSlot, now } = this;
     const youth = this.size * YOUTH_SHARE;
     let most = this.weakness(weakest);
     let slot = this.suspect;
-    for (let left = Math.min(this.searchLength, lastSlot); ; left--) {
+    for (let left = Math.min(length, lastSlot); ; left--) {
       const bulk = bulks[slot];
       const age = ((now - lastUses[slot]) & CLOCK_MASK) + 1;
       // Most slots are ruled out here, which is quicker than reading their counts.

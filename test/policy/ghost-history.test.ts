@@ -15,6 +15,11 @@ describe('GhostHistory', () => {
     expect([2, 4, 6, -2, 8].map((hash) => history.take(hash))).toEqual([3, 2, 1, 0, FORGOTTEN]);
   });
 
+  it('counts a departure that leaves no ghost', () => {
+    const history = historyOf(8, 2);
+    expect([history.tick(), history.take(2)]).toEqual([2, 1]);
+  });
+
   it('tells it only once, and then matches nothing in that cell', () => {
     const history = historyOf(1, 2);
     expect([2, 2, ~2].map((hash) => history.take(hash))).toEqual([0, FORGOTTEN, FORGOTTEN]);

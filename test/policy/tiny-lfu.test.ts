@@ -1,7 +1,8 @@
-import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
-import { lru, RecentDictionary, tinyLfu } from '../../src/index.js';
+import { describe, expect, it, vi } from 'vitest';
+import { lru, RecentDictionary, TimedDictionary, tinyLfu } from '../../src/index.js';
+import { RUNS_TIMEOUT } from '../support/runs.js';
 import { Driver, range } from './driver.js';
+import { followModel } from './follow-model.js';
 import { TinyLfuModel } from './tiny-lfu-model.js';
 
 /** A full cache of the keys from 1 to `capacity`, each requested once. */
@@ -11,33 +12,50 @@ function filled(capacity: number) {
   return cache;
 }
 
-/** The three lists, once they are found to agree with the counts and with each slot's segment. */
-function segmentsOf({ evictor, held }: Driver) {
-  const { lists, counts, segments, size } = evictor as any;
-  const all: number[][] = [0, -1, -2].map((list) => [...lists.slots(list)]);
-  expect({
-    counts: [...counts],
-    size,
-    misfiled: all.flatMap((slots, segment) => slots.filter((slot) => segments[slot] !== segment)),
-  }).toEqual({ counts: all.map((slots) => slots.length), size: held.size, misfiled: [] });
+function segmentsOf({ evictor }: Driver) {
+  const all: number[][] = [0, -1, -2].map((list) => [...(evictor as any).lists.slots(list)]);
   return { window: all[0], probation: all[1], protected: all[2] };
 }
 
-const shareOf = (cache: Driver): number => (cache.evictor as any).windowShare;
+const shareOf = (cache: Driver): number => (cache.evictor as any).windowSize.share;
+
+/** Goes through `keys` again and again, and gives the hits per 100 in the last ten laps. */
+function hitsInLoop(cache: RecentDictionary<number, number>, keys: number[], between = () => {}) {
+  for (let lap = 0; lap < 20; lap++) {
+    if (lap === 10) cache.resetStats();
+    for (const key of keys) cache.getOrCreate(key, () => key);
+    between();
+  }
+  return cache.stats.hitRatio * 100;
+}
 
 describe('tinyLfu', () => {
-  it('starts with a window of 1%, and at least one entry', () => {
-    expect(segmentsOf(filled(300)).window).toEqual([298, 299, 300]);
+  it('starts with a window of 0.5%, and at least one entry', () => {
+    expect(segmentsOf(filled(600)).window).toEqual([598, 599, 600]);
     expect(segmentsOf(filled(3))).toEqual({ window: [3], probation: [1, 2], protected: [] });
   });
 
-  it('protects an entry used on probation, up to 80% of the main part', () => {
+  it('protects an entry used on probation', () => {
     const cache = filled(6);
     cache.request(1, 2, 3, 4, 1);
     expect(segmentsOf(cache)).toEqual({ window: [6], probation: [5], protected: [2, 3, 4, 1] });
-    cache.request(5);
-    expect(cache.ranking).toEqual([2, 3, 4, 1, 5, 6]);
-    expect(segmentsOf(cache).probation).toEqual([2]);
+    expect(cache.ranking).toEqual([5, 2, 3, 4, 1, 6]);
+  });
+
+  it('ranks its first entry without looking at the rest', () => {
+    const cache = filled(1000);
+    const newer = vi.spyOn((cache.evictor as any).lists, 'newer');
+    const [first] = cache.evictor.ranking();
+    expect([first, newer.mock.calls.length]).toEqual([1, 1]);
+  });
+
+  it('takes no room for history until it first evicts', () => {
+    const cache = filled(1000);
+    const { sketch, refused, evicted } = cache.evictor as any;
+    const lengths = () => [sketch.words.length, refused.cells.length, evicted.cells.length];
+    expect(lengths()).toEqual([16, 4, 4]);
+    cache.request(1001);
+    expect(lengths()).toEqual([2048, 2048, 512]);
   });
 
   it('lets a scan pass through the window alone', () => {
@@ -47,13 +65,14 @@ describe('tinyLfu', () => {
   it('admits a candidate that leads the victim by two, and not by one', () => {
     const evictedAfter = (returns: number) => {
       const cache = filled(5);
+      cache.request(6);
       for (let i = 0; i < returns; i++) {
-        cache.remove(5);
-        cache.request(5);
+        cache.remove(6);
+        cache.request(6);
       }
-      return cache.request(6);
+      return cache.request(7);
     };
-    expect([0, 1, 2].map(evictedAfter)).toEqual([[5], [5], [1]]);
+    expect([0, 1, 2].map(evictedAfter)).toEqual([[6], [6], [1]]);
   });
 
   it('does not count a burst of uses in the window', () => {
@@ -61,22 +80,22 @@ describe('tinyLfu', () => {
   });
 
   it('protects a refused key that returns while the victim lies unused', () => {
-    const cache = filled(5);
-    cache.request(6, 7, 5);
-    expect(segmentsOf(cache).protected).toEqual([5]);
-    expect(cache.request(8)).toEqual([1]);
+    const cache = filled(50);
+    cache.request(51, 52, 50);
+    expect(segmentsOf(cache).protected).toEqual([50]);
+    expect(cache.request(53)).toEqual([1]);
   });
 
   it('does not if the victim was used meanwhile, as in a loop', () => {
-    const cache = filled(5);
-    cache.request(6, 1, 2, 3, 4, 5);
-    expect(segmentsOf(cache).window).toEqual([5]);
+    const cache = filled(50);
+    cache.request(51, ...range(1, 51));
+    expect(segmentsOf(cache).window).toEqual([50]);
   });
 
   it.each([
     [100, 16],
     [400, 20],
-  ])('at capacity %i, widens the window by three for one of the last %i refused', (size, last) => {
+  ])('at capacity %i, widens the window for one of the last %i refused', (size, last) => {
     const shareAfter = (laterRefusals: number) => {
       const cache = filled(size);
       // The returning key's own request makes one more refusal.
@@ -84,30 +103,15 @@ describe('tinyLfu', () => {
       cache.request(first);
       return shareOf(cache);
     };
-    expect(shareAfter(last - 1)).toBeCloseTo(0.01 + 3 / size, 9);
-    expect(shareAfter(last)).toBe(0.01);
+    expect(shareAfter(last - 1)).toBeCloseTo(0.0175, 9);
+    expect(shareAfter(last)).toBe(0.005);
   });
 
-  it('widens the window of a large cache by 0.2%', () => {
-    const cache = filled(5000);
-    const [refused] = cache.request(5001);
-    cache.request(refused);
-    expect(shareOf(cache)).toBeCloseTo(0.012, 9);
-  });
-
-  it('narrows the window by three for a victim just evicted, but not below nothing', () => {
+  it('narrows the window for a victim just evicted', () => {
     const cache = filled(500);
-    for (const share of [0.004, 0]) {
-      const { window } = segmentsOf(cache);
-      cache.request(cache.evict((slot) => window.includes(slot)));
-      expect(shareOf(cache)).toBeCloseTo(share, 9);
-    }
-  });
-
-  it('never gives the window more than 95%', () => {
-    const cache = filled(3);
-    cache.request(cache.evict());
-    expect(shareOf(cache)).toBe(0.95);
+    const { window } = segmentsOf(cache);
+    cache.request(cache.evict((slot) => window.includes(slot)));
+    expect(shareOf(cache)).toBeCloseTo(0.003, 9);
   });
 
   it('finds the one unpinned entry in any segment, and none if all are pinned', () => {
@@ -127,45 +131,54 @@ describe('tinyLfu', () => {
     expect(cache.request(7)).toEqual([6]);
   });
 
-  it('follows its model through random requests, removals and pins', () => {
-    const step = fc.record({
-      action: fc.nat(19),
-      // The product makes low keys popular.
-      pick: fc.tuple(fc.nat(99), fc.nat(99)).map(([a, b]) => (a * b) / 10_000),
-      pinEvery: fc.constantFrom(1, 2, 3, 1000, 1001, 1002),
+  it(
+    'follows its model through random requests, removals and pins',
+    { timeout: RUNS_TIMEOUT },
+    () => {
+      followModel(tinyLfu, () => new TinyLfuModel());
+    },
+  );
+
+  it('ranks entries as they were ranked, when they are added in that order', () => {
+    const cache = filled(20);
+    cache.request(3, 21, 7, 22, 20, 3);
+    const copy = new Driver(tinyLfu, 20);
+    copy.request(...cache.ranking);
+    expect(copy.ranking).toEqual(cache.ranking);
+  });
+
+  // With room for half of a loop, the best that can be done is to hit half of the time.
+  describe('keeps half of a loop', () => {
+    const keys = range(0, 1000);
+
+    it('under weights from 1 to 512', () => {
+      const weigh = (key: number) => 2 ** ((key * 7) % 10);
+      const options = { capacity: 1000, maxWeight: 500 * 102.3, weigh, policy: tinyLfu };
+      expect(hitsInLoop(new RecentDictionary(options), keys)).toBeGreaterThan(48);
     });
-    const steps = fc.noBias(fc.array(step, { minLength: 400, maxLength: 400 }));
-    const property = fc.property(fc.constantFrom(1, 2, 3, 7, 20, 40), steps, (capacity, list) => {
-      const keyCount = capacity * 3 + 2;
-      const cache = new Driver(tinyLfu, capacity, keyCount + 1);
-      const model = new TinyLfuModel(keyCount);
-      for (const { action, pick, pinEvery } of list) {
-        const key = 1 + Math.floor(pick * keyCount);
-        const isPinned = (slot: number) => slot % pinEvery === 0;
-        if (action === 0) {
-          cache.remove(key);
-          model.remove(key);
-        } else if (cache.held.has(key)) {
-          cache.request(key);
-          model.use(key);
-        } else {
-          const evictions = Number(cache.held.size === capacity) + Number(action === 1);
-          for (let i = 0; i < evictions; i++) {
-            expect(cache.evict(isPinned)).toBe(model.evict(isPinned));
-          }
-          if (cache.held.size === capacity) continue;
-          cache.request(key);
-          model.add(key);
-        }
-        const { window, probation, protected: kept } = model;
-        expect(segmentsOf(cache)).toEqual({ window, probation, protected: kept });
-        expect(shareOf(cache)).toBe(model.share);
-      }
-      const copy = new Driver(tinyLfu, capacity);
-      copy.request(...cache.ranking);
-      expect(copy.ranking).toEqual(cache.ranking);
+
+    it('less what is deleted', () => {
+      const cache = new RecentDictionary<number, number>({ capacity: 500, policy: tinyLfu });
+      const deleteFifty = () =>
+        [...cache.keys()].slice(200, 250).forEach((key) => cache.delete(key));
+      expect(hitsInLoop(cache, keys, deleteFifty)).toBeGreaterThan(44);
     });
-    fc.assert(property, { seed: 1, numRuns: 60, endOnFailure: true });
+
+    it.each([100, 900])('after a capacity of %i', (capacity) => {
+      const cache = new RecentDictionary<number, number>({ capacity, policy: tinyLfu });
+      hitsInLoop(cache, keys);
+      cache.capacity = 500;
+      expect(hitsInLoop(cache, keys)).toBeGreaterThan(48);
+    });
+
+    it('less what expires', () => {
+      let now = 0;
+      const options = { maxSize: 500, policy: tinyLfu, expectedDuration: 5000, clock: () => now };
+      const cache = new TimedDictionary<number, number>(options);
+      for (; now < 50_000; now++) cache.getOrCreate(now % 1000, () => 0);
+      // An entry is hit in four laps of its five.
+      expect(cache.stats.hitRatio).toBeGreaterThan(0.38);
+    });
   });
 
   it.each([
