@@ -31,8 +31,6 @@ export interface Case {
   capacity?: number;
   schedule: Schedule;
   unit: 'ns' | 'ms' | 'bytes' | 'MB';
-  /** An export of the library, without which the case is skipped. */
-  needs?: string;
 }
 
 const ANY_KEY = ['lru-cache', 'mnemonist LRUMap', 'toad-cache LruMap', 'lru.min'];
@@ -92,7 +90,7 @@ function policy(name: string, keys: KeyKind = 'integer'): Partial<Case> {
 }
 
 const TIMED = { ours: 'hotset timed', peers: ['lru-cache exact'], others: ['lru-cache lazy'] };
-const COARSE = { ours: 'hotset coarse', peers: ['lru-cache lazy'], needs: 'coarseClock' };
+const COARSE = { ours: 'hotset coarse', peers: ['lru-cache lazy'] };
 const MEMOIZE = { peers: ['lru-cache memo', 'memoizee', 'micro-memoize'], schedule: SLOW_REPLAY };
 const MILLION = { capacity: 1_000_000, schedule: ONCE };
 const TINY = { capacity: 100, others: BY_NAME, schedule: REPEATED };

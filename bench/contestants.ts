@@ -1,6 +1,5 @@
 import { TTLCache } from '@isaacs/ttlcache';
-import * as hotset from 'hotset';
-import { lru, RecentDictionary, sieve, TimedDictionary, tinyLfu } from 'hotset';
+import { coarseClock, lru, RecentDictionary, sieve, TimedDictionary, tinyLfu } from 'hotset';
 import { LRUCache } from 'lru-cache';
 import { createLRU } from 'lru.min';
 import type * as Mnemonist from 'mnemonist';
@@ -29,10 +28,13 @@ export const CONTESTANTS = {
   'hotset tinyLfu': (max) => new RecentDictionary({ capacity: max, policy: tinyLfu }),
   'hotset timed': (max) =>
     new TimedDictionary({ maxSize: max, policy: lru, expectedDuration: LIFETIME }),
-  'hotset coarse': (max) => {
-    const clock = Reflect.get(hotset, 'coarseClock') as () => number;
-    return new TimedDictionary({ maxSize: max, policy: lru, expectedDuration: LIFETIME, clock });
-  },
+  'hotset coarse': (max) =>
+    new TimedDictionary({
+      maxSize: max,
+      policy: lru,
+      expectedDuration: LIFETIME,
+      clock: coarseClock,
+    }),
   'lru-cache': (max) => new LRUCache({ max }),
   'lru-cache lazy': (max) => new LRUCache({ max, ttl: LIFETIME }),
   'lru-cache exact': (max) =>

@@ -1,5 +1,4 @@
 import { buildSync } from 'esbuild';
-import * as hotset from 'hotset';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -145,10 +144,6 @@ async function main(): Promise<void> {
 
   for (const [i, entry] of cases.entries()) {
     const label = `[${i + 1}/${cases.length}]`;
-    if (entry.needs && !(entry.needs in hotset)) {
-      console.log(`${label} ${entry.name}: skipped, since the library has no ${entry.needs}\n`);
-      continue;
-    }
     const requests = entry.schedule.laps * entry.schedule.lapLength;
     for (const workload of entry.capacity === undefined ? workloads : [undefined]) {
       const input = workload
