@@ -1,19 +1,17 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeEach, describe, expect, inject, it } from 'vitest';
+import { startProcess } from '../services/processes.js';
 import { tool } from './commands.js';
 
 let port: number;
 
 beforeEach(async () => {
-  const server = spawn(tool('workerd'), ['serve', 'batched.capnp', '--control-fd=3'], {
-    cwd: inject('consumer'),
-    stdio: ['ignore', 'ignore', 'inherit', 'pipe'],
-  });
-  const [message] = await once(server.stdio[3]!, 'data');
-  ({ port } = JSON.parse(message));
-  return () => void server.kill('SIGKILL');
+  const config = join(inject('consumer'), 'batched.capnp');
+  const workerd = await startProcess(tool('workerd'), ['serve', config, '--control-fd=1']);
+  ({ port } = JSON.parse(await workerd.nextLine()));
+  // The first request is slow, and would upset the order of those that overlap.
+  await ask('start');
 });
 
 async function ask(path: string) {
@@ -58,8 +56,8 @@ it('serves requests that join the load of a key', async () => {
 
 it.each([
   ['the first gives up before the batch goes', 'a?patience=100', 'b', ['TimeoutError', 'a+b']],
-  ['the second gives up during the query', 'a', 'b?patience=420', ['a+b', 'TimeoutError']],
-  ['the first gives up during the query', 'a?patience=470', 'b', ['TimeoutError', 'a+b']],
+  ['the second gives up during the query', 'a', 'b?patience=500', ['a+b', 'TimeoutError']],
+  ['the first gives up during the query', 'a?patience=550', 'b', ['TimeoutError', 'a+b']],
 ])('serves the other request if %s', async (_, first, second, expected) => {
   expect(await overlapping(`cached/wait/${first}`, `cached/wait/${second}`)).toEqual(expected);
 });

@@ -4,7 +4,7 @@ const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** Answers each key with the keys of its batch, after a delay that stands for a query. */
 async function query(keys, { signal }) {
-  await sleep(150);
+  await sleep(400);
   signal.throwIfAborted();
   return new Map(keys.map((key) => [key, key === 'bad' ? new Error('bad key') : keys.join('+')]));
 }
