@@ -9,12 +9,6 @@ export class LruEvictor extends SlotLists implements Evictor {
     this.push(QUEUE, slot);
   }
 
-  use(slot: number): void {
-    if (this.newer(slot) === QUEUE) return;
-    this.unlink(slot);
-    this.push(QUEUE, slot);
-  }
-
   remove(slot: number): void {
     this.unlink(slot);
   }

@@ -41,6 +41,20 @@ export class SlotLists {
     links[newer * 2 + OLDER] = older;
   }
 
+  /** Makes a slot the newest of list 0, which it is in. `unlink` and then `push` measured slower. */
+  use(slot: number): void {
+    const { links } = this;
+    const newer = links[slot * 2 + NEWER];
+    if (newer === 0) return;
+    const older = links[slot * 2 + OLDER];
+    const newest = links[OLDER];
+    links[older * 2 + NEWER] = newer;
+    links[newer * 2 + OLDER] = older;
+    links[newest * 2 + NEWER] = links[OLDER] = slot;
+    links[slot * 2 + OLDER] = newest;
+    links[slot * 2 + NEWER] = 0;
+  }
+
   /** The next newer slot, or a sentinel (0 or less) at the end. After a sentinel comes the oldest. */
   newer(node: number): number {
     return this.links[node * 2 + NEWER];

@@ -14,8 +14,11 @@ export class EngineTable {
 
   constructor(private readonly mapLimit: number = MAP_LIMIT) {}
 
-  find(key: unknown, hash: number): number {
-    if (this.counts[hash >>> SHIFT] === 0) return NO_SLOT;
+  mayHold(hash: number): boolean {
+    return this.counts[hash >>> SHIFT] > 0;
+  }
+
+  find(key: unknown): number {
     return this.map.get(key) ?? this.spill?.get(key) ?? NO_SLOT;
   }
 

@@ -9,8 +9,6 @@ const MAX_CHAIN = 16;
 const TWIN_ROOM = 3;
 /** Sparse buckets save mispredicted branches, until they outgrow the processor's cache. */
 const MAX_SPARSE_SLOTS = 65_537;
-/** For the keys that we do not hash. */
-const NO_HASH = 0;
 
 /** The clashes put up with before the first lesson, and at most between two. */
 const FIRST_PATIENCE = 64;
@@ -59,9 +57,7 @@ export class KeyIndex<K> {
     if (typeof key === 'string') {
       return this.clashes > this.patience ? this.learn(key) : this.findString(key, this.places);
     }
-    return Number.isInteger(key)
-      ? this.findInteger(key as number)
-      : this.findOther(key, NO_HASH, 0);
+    return Number.isInteger(key) ? this.findInteger(key as number) : this.findUnhashed(key);
   }
 
   /** Puts the key that the last `find` missed in `slot`. */
@@ -97,7 +93,7 @@ export class KeyIndex<K> {
   /** Whether `slot` has a key. */
   holds(slot: number): boolean {
     if (!(slot > NO_SLOT && slot < this.keys.length)) return false;
-    return this.keys[slot] !== undefined || this.others?.find(undefined, NO_HASH) === slot;
+    return this.keys[slot] !== undefined || this.others?.find(undefined) === slot;
   }
 
   /** Makes room for every slot below `slotCount`. */
@@ -122,11 +118,11 @@ export class KeyIndex<K> {
     for (; slot !== NO_SLOT; slot = table[slot * 2 + NEXT], room--) {
       if (table[slot * 2 + HASH] === hash && this.keys[slot] === key) return slot;
     }
-    return this.findOther(key, hash, room);
+    return this.findOverflowed(key, hash, room);
   }
 
   private findString(key: string, places: Places | undefined): number {
-    if (places === undefined) return this.findOther(key, NO_HASH, 0);
+    if (places === undefined) return this.findUnhashed(key);
     const { table } = this;
     const hash = sample(key, places);
     let room = MAX_CHAIN;
@@ -137,14 +133,19 @@ export class KeyIndex<K> {
       this.clashes++;
       room -= TWIN_ROOM;
     }
-    return this.findOther(key, hash, room);
+    return this.findOverflowed(key, hash, room);
   }
 
   /** Looks in the engine's table for a key that is in no chain. `room` is what its chain has left. */
-  private findOther(key: unknown, hash: number, room: number): number {
+  private findOverflowed(key: unknown, hash: number, room: number): number {
     this.missedHash = hash;
     this.missedRoom = room;
-    return this.others === undefined ? NO_SLOT : this.others.find(key, hash);
+    return this.others?.mayHold(hash) ? this.others.find(key) : NO_SLOT;
+  }
+
+  private findUnhashed(key: unknown): number {
+    this.missedHash = this.missedRoom = 0;
+    return this.others === undefined ? NO_SLOT : this.others.find(key);
   }
 
   /** Finds a string when a lesson is due or under way, and takes that lesson one step further. */

@@ -20,35 +20,28 @@ describe('EngineTable', { timeout: RUNS_TIMEOUT }, () => {
     ]);
   });
 
-  it('asks no Map for a key whose hash is unlike any held', () => {
+  it('knows the hashes that no key held can have', () => {
     const table = new EngineTable();
     table.add('a', -1, 1);
     table.add('b', 0, 2);
     table.remove('b', 0);
-    const get = vi.spyOn(Map.prototype, 'get');
-    const found = [table.find('a', -1), table.find('b', 0), table.find('c', 1 << 30)];
-    const asked = get.mock.calls.flat();
-    get.mockRestore();
-    expect([found, asked]).toEqual([[1, 0, 0], ['a']]);
+    expect([-1, 0, 1 << 30].map((hash) => table.mayHold(hash))).toEqual([true, false, false]);
   });
 
   it('acts as one Map on both sides of its limit', () => {
     const steps = fc.array(fc.nat(9), { maxLength: 60, size: 'max' });
     const keys = MIXED_KEYS.slice(0, 10);
-    const hashOf = (n: number) => (n % 4) << 30;
     const property = fc.property(steps, (steps) => {
       const table = new EngineTable(3);
       const model = new Map<unknown, number>();
       for (const [i, n] of steps.entries()) {
         if (model.delete(keys[n])) {
-          table.remove(keys[n], hashOf(n));
+          table.remove(keys[n], 0);
         } else {
-          table.add(keys[n], hashOf(n), i + 1);
+          table.add(keys[n], 0, i + 1);
           model.set(keys[n], i + 1);
         }
-        expect(keys.map((key, n) => table.find(key, hashOf(n)))).toEqual(
-          keys.map((key) => model.get(key) ?? 0),
-        );
+        expect(keys.map((key) => table.find(key))).toEqual(keys.map((key) => model.get(key) ?? 0));
       }
     });
     fc.assert(property, runs(30));
