@@ -191,7 +191,8 @@ describe('loads', () => {
   it("start over when workerd says that the starter's request has ended", async () => {
     poseAsWorkerd();
     const cache = new TimedTaskDictionary();
-    const orphan = Object.assign(new Promise(() => {}), { then: () => Promise.reject('ended') });
+    const ended = { catch: (handler) => Promise.reject('ended').catch(handler) };
+    const orphan = Object.assign(new Promise(() => {}), { then: () => ended });
     const loader = vi.fn(() => mapOf({ a: 1 })).mockReturnValueOnce(orphan as any);
     void cache.getOrCreateMany(['a'], loader);
     const one = track(cache.getOrCreate('a', () => 1));
