@@ -38,15 +38,6 @@ export class Alarm {
     return this.timer !== undefined;
   }
 
-  /**
-   * Sets the timer anew for a caller who depends on it, as `arm` does once the time has moved. On
-   * workerd one request cannot clear another's timer, so each is left with a timer of its own.
-   */
-  renew(): void {
-    if (isWorkerd()) this.timerDelay = Infinity;
-    this.arm();
-  }
-
   /** Called by a timer. What a job throws goes uncaught, and the other job runs on a new timer. */
   wake(dueAt: number): void {
     this.clock?.catchUp(dueAt);
@@ -58,7 +49,11 @@ export class Alarm {
     }
   }
 
-  private arm(): void {
+  /**
+   * Sets the timer anew if the present one may be late or lost. On workerd one request cannot clear
+   * another's timer, so each that waits for a timeout is left with a timer of its own.
+   */
+  arm(): void {
     if (this.requests.size === 0) return this.disarm();
     let dueAt = Math.min(this.timerDueAt, this.clock?.trialEnd ?? Infinity);
     let holdsDictionary = false;
@@ -70,8 +65,9 @@ export class Alarm {
     }
     const now = this.now();
     const delay = Math.min(Math.max(0, Math.ceil(dueAt - now)), MAX_DELAY);
+    const mayBeLost = now >= this.timerDueAt + LOST_AFTER || (holdsProcess && isWorkerd());
     // Timers stand still while a machine sleeps, so one may have all of its delay yet to run.
-    if (delay < this.timerDelay || now >= this.timerDueAt + LOST_AFTER) this.setTimer(now, delay);
+    if (delay < this.timerDelay || mayBeLost) this.setTimer(now, delay);
     this.timer?.hold(holdsDictionary, holdsProcess);
   }
 

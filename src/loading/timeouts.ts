@@ -15,7 +15,7 @@ export class Timeouts<T> implements Job {
   watch(load: T): void {
     this.dueTimes.set(load, this.clock.now() + this.timeout);
     if (this.dueTimes.size === 1) this.wakeIn(this.timeout);
-    this.attend();
+    else this.attend();
   }
 
   unwatch(load: T): void {
@@ -25,7 +25,7 @@ export class Timeouts<T> implements Job {
 
   /** Sees that a caller who has begun to wait does not depend on an earlier caller's timer. */
   attend(): void {
-    this.alarm.renew();
+    this.alarm.arm();
   }
 
   /** Whether a watched load's time is up, though no timer has said so. */

@@ -6,7 +6,7 @@ const NO_LOADS = { loads: 0, loadFailures: 0, sharedLoads: 0, loadTime: 0 };
 const NO_COUNTS = { hits: 0, misses: 0, hitRatio: 0, evictions: 0, expirations: 0, refusals: 0 };
 
 describe.each(titled(SUBJECTS))('%s', (_, { make, kind }) => {
-  const NO_STATS = { ...NO_COUNTS, ...('pending' in make() && NO_LOADS) };
+  const NO_STATS = { ...NO_COUNTS, ...(kind.name === 'TimedTaskDictionary' && NO_LOADS) };
 
   it('starts empty', () => {
     const cache = make();
