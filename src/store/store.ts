@@ -2,7 +2,7 @@ import { lru, QUEUE, type LruEvictor } from '../policy/lru.js';
 import type { EvictionPolicy, Evictor } from '../policy/policy.js';
 import { checkAmount, checkCallback, checkFunction, refuse } from '../support/checks.js';
 import { hashAnything } from '../support/hash.js';
-import { grownList, NO_ITEMS, NO_SLOT } from '../support/slots.js';
+import { grown, grownList, NO_ITEMS, NO_SLOT } from '../support/slots.js';
 import { KeyIndex } from './key-index.js';
 import { Notices, type RemovalListener, type RemovalReason } from './notices.js';
 import type { CacheOptions } from './options.js';
@@ -45,8 +45,8 @@ export class Store<K, V> {
   readonly costClock: (() => number) | undefined;
   /** The evictor again, under `lru`. A call through it is inlined, whatever other caches use. */
   private order: LruEvictor | undefined;
-  /** By slot, for a policy that uses costs. */
-  private costs: (number | undefined)[] | undefined;
+  /** By slot, for a policy that uses costs, and negative where unknown. Only a rebuild reads it. */
+  private costs: Float32Array | undefined;
   /** The first free slot. Each holds the next as its value, so freeing never has a list to grow. */
   private freeSlot = NO_SLOT;
   private readonly policy: EvictionPolicy;
@@ -153,7 +153,7 @@ export class Store<K, V> {
   /** Tells a policy that uses costs what the value in `slot` costs. */
   appraise(slot: number, cost: number | undefined): void {
     if (!this.costs) return;
-    this.costs[slot] = cost;
+    this.costs[slot] = cost ?? -1;
     this.evictor.appraise?.(slot, this.weights?.bySlot[slot] ?? 1, cost, !this.coster);
   }
 
@@ -228,7 +228,7 @@ export class Store<K, V> {
         key,
         values[slot] as V,
         weights?.bySlot[slot] ?? 1,
-        costs?.[slot],
+        costs && costs[slot] >= 0 ? costs[slot] : undefined,
       );
     }
     this.columns = columns;
@@ -242,7 +242,7 @@ export class Store<K, V> {
     this.values = NO_ITEMS;
     this.evictor = policy.create();
     this.order = policy === lru ? (this.evictor as LruEvictor) : undefined;
-    this.costs = policy.usesCosts ? NO_ITEMS : undefined;
+    this.costs = policy.usesCosts ? new Float32Array(0) : undefined;
     this.weights &&= new Weights(this.weights.max);
   }
 
@@ -292,7 +292,7 @@ export class Store<K, V> {
   private grow(held: number): void {
     const slotCount = nextSlotCount(held, this.capacity);
     this.values = grownList(this.values, slotCount);
-    this.costs &&= grownList(this.costs, slotCount);
+    this.costs &&= grown(this.costs, slotCount);
     this.index.grow(slotCount);
     this.evictor.grow(slotCount);
     this.weights?.grow(slotCount);
