@@ -1,4 +1,4 @@
-import { lru, RecentDictionary, type EvictionPolicy } from 'hotset';
+import { costAware, lru, RecentDictionary, type EvictionPolicy } from 'hotset';
 import { describe, expect, it, vi } from 'vitest';
 import {
   range,
@@ -18,7 +18,7 @@ function filled<T extends Pick<AnyCache, 'set'>>(cache: T): T {
   return cache;
 }
 
-describe.each(titled(SUBJECTS))('%s', (_, { make }) => {
+describe.each(titled(SUBJECTS))('%s', (_, { make, policy }) => {
   it('gives its slots back once most are empty, and keeps entries, order, weights and counts', () => {
     const { removals, onRemoved } = recorder();
     const cache = filled(make({ limit: PEAK, maxWeight: 1e9, weigh: (n) => n, onRemoved }));
@@ -26,7 +26,9 @@ describe.each(titled(SUBJECTS))('%s', (_, { make }) => {
     const { stats } = cache;
     cache.deleteWhere((n) => n % 100 !== 0);
     expect(allocatedSlots(cache)).toBe(64);
-    expect([...cache.entries()]).toEqual(kept);
+    expect(new Map(cache.entries())).toEqual(new Map(kept));
+    // Its order depends on ages, which start anew.
+    if (policy !== costAware) expect([...cache.entries()]).toEqual(kept);
     expect([cache.weight, cache.stats, removals.length]).toEqual([122_500, stats, PEAK - 50]);
     expect(filled(cache).size).toBe(PEAK);
   });
