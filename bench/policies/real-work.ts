@@ -15,15 +15,17 @@ const CONTESTANTS: Contestant[] = ['lru-cache', 'lru', 'tinyLfu', 'costAware'];
 /** A few bundles are far larger, and would decide the result by themselves. */
 const MAX_FILE_BYTES = 200_000;
 /** Enough for the engine to compile the parsers. */
-const WARM_UP_REQUESTS = 2000;
-const MADE_UP_KEYS = 10_000;
+const WARM_UP_REQUESTS = 1000;
+const MADE_UP_KEYS = 20_000;
+/** Keeping every tenth key shortens a trace. Cutting it would leave mostly first requests, which always miss. */
+const KEY_STEP = 10;
 
 const { values: options } = parseArgs({
   options: {
     traces: { type: 'string' },
     trace: { type: 'string', default: 'web07' },
-    requests: { type: 'string', default: '15000' },
-    entries: { type: 'string', default: '600' },
+    requests: { type: 'string', default: '80000' },
+    entries: { type: 'string', default: '100' },
     laps: { type: 'string', default: '3' },
   },
 });
@@ -104,7 +106,9 @@ function describe(limit: string, results: LapResult[][]): string[][] {
 const entries = countOption('entries');
 const laps = countOption('laps');
 const files = listFiles();
-const requests = listKeys(countOption('requests')).map((key) => files[key % files.length]);
+const requests = listKeys(countOption('requests'))
+  .filter((key) => key % KEY_STEP === KEY_STEP - 1)
+  .map((key) => files[Math.floor(key / KEY_STEP) % files.length]);
 const paths = requests.map(({ path }) => path);
 const sizes = [...new Set(requests)].map(({ bytes }) => bytes);
 const bytes = Math.round(entries * (mean(sizes) as number));

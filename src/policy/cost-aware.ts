@@ -90,17 +90,8 @@ class CostAwareEvictor extends TinyLfuEvictor {
     this.bulks[slot] = 0;
   }
 
-  /** The first is found by a search, so that asking for it alone does not sort the cache. */
-  override *ranking(): Iterable<number> {
-    if (this.isUniform) return yield* super.ranking();
-    const { hand } = this;
-    // The start depends on the size, so that one deletion after another looks in a new place.
-    this.hand = (this.size * LONG_SEARCH) % this.lastSlot;
-    const first = this.search(LONG_SEARCH, Infinity);
-    this.hand = hand;
-    if (first !== NO_SLOT) yield first;
-    const rest = [...super.ranking()].filter((slot) => slot !== first);
-    yield* rest.sort((a, b) => this.weakness(b) - this.weakness(a));
+  override ranking(): Iterable<number> {
+    return this.isUniform ? super.ranking() : this.weakestFirst();
   }
 
   protected override weakest(isPinned?: (slot: number) => boolean): number {
@@ -127,6 +118,18 @@ class CostAwareEvictor extends TinyLfuEvictor {
 
   protected override steer(pull: number): void {
     super.steer(pull < 0 && !this.isUniform ? pull * NARROWING : pull);
+  }
+
+  /** The first is found by a search, so that asking for it alone does not sort the cache. */
+  private *weakestFirst(): Iterable<number> {
+    const { hand } = this;
+    // The start depends on the size, so that one deletion after another looks in a new place.
+    this.hand = (this.size * LONG_SEARCH) % this.lastSlot;
+    const first = this.search(LONG_SEARCH, Infinity);
+    this.hand = hand;
+    if (first !== NO_SLOT) yield first;
+    const rest = [...super.ranking()].filter((slot) => slot !== first);
+    yield* rest.sort((a, b) => this.weakness(b) - this.weakness(a));
   }
 
   /** The weakest of `tinyLfu`'s victim, the suspect, and the slots that the hand passes. */
