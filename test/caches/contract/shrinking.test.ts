@@ -26,9 +26,9 @@ describe.each(titled(SUBJECTS))('%s', (_, { make, policy }) => {
     const { stats } = cache;
     cache.deleteWhere((n) => n % 100 !== 0);
     expect(allocatedSlots(cache)).toBe(64);
-    // costAware ranks by ages, which start anew.
-    const ordered = (entries: unknown[]) => (policy === costAware ? new Set(entries) : entries);
-    expect(ordered([...cache.entries()])).toEqual(ordered(kept));
+    expect(new Map(cache.entries())).toEqual(new Map(kept));
+    // Its order depends on ages, which start anew.
+    if (policy !== costAware) expect([...cache.entries()]).toEqual(kept);
     expect([cache.weight, cache.stats, removals.length]).toEqual([122_500, stats, PEAK - 50]);
     expect(filled(cache).size).toBe(PEAK);
   });
