@@ -12,7 +12,7 @@ const loseTimers = () => {
   vi.clearAllTimers();
   vi.setSystemTime(now);
 };
-const poseAsWorkerd = () => vi.stubGlobal('WebSocketPair', class {});
+const poseAsWorkerd = () => vi.stubGlobal('WebSocketPair', vi.fn());
 
 /** Runs `work` as a worker's module scope does: no timers, and the time stands at `time`. */
 function atStartUp<T>(time: number, work: () => T): T {
@@ -244,6 +244,6 @@ it.each([
   };
   const expected = await work();
   Object.prototype[name] = value;
-  const actual = await work().finally(() => delete Object.prototype[name]);
+  const actual = await work().finally(() => Reflect.deleteProperty(Object.prototype, name));
   expect(actual).toBe(expected);
 });
