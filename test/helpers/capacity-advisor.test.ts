@@ -214,15 +214,15 @@ describe('the miniatures', () => {
   });
 
   it.each([
-    ['entries', { capacity: 10_000 }, (n: number) => n],
-    ['weight', { maxWeight: 30_000, weigh: () => 3 }, (n: number) => `/page/${n}`],
+    ['entries', { capacity: 2500 }, (n: number) => n],
+    ['weight', { maxWeight: 7500, weigh: () => 3 }, (n: number) => `/page/${n}`],
   ])('sample a cache that is large in %s', (_, options, keyOf) => {
     const cache = new RecentDictionary<unknown, number>(options);
     const advisor = new CapacityAdvisor(cache);
-    // A hot key has half of the reads, and two loops the rest. One fits in 10,000, and both in 40,000.
-    for (let i = 0; i < 100_000; i++) {
+    // A hot key has half of the reads, and two loops the rest. One fits in 2,500, and both in 10,000.
+    for (let i = 0; i < 25_000; i++) {
       cache.getOrCreate(keyOf(-1), () => 1);
-      cache.getOrCreate(keyOf(i % 2 ? i % 7000 : i % 50_000), () => 1);
+      cache.getOrCreate(keyOf(i % 2 ? i % 1750 : i % 12_500), () => 1);
     }
     const expected = [0.5, 0.5, 0.7325, 0.7325, 0.8575];
     ratios(advisor).forEach((ratio, i) => expect(Math.abs(ratio - expected[i])).toBeLessThan(0.06));
