@@ -1,4 +1,5 @@
 import { refuse } from '../support/checks.js';
+import { named } from '../support/errors.js';
 import {
   host,
   type BasicAbortSignal,
@@ -52,7 +53,7 @@ export function checkSignal(signal: BasicAbortSignal | undefined): void {
 export function reasonOf({ reason }: BasicAbortSignal): unknown {
   return reason !== undefined
     ? reason
-    : Object.assign(new Error('This operation was aborted'), { name: 'AbortError' });
+    : named(new Error('This operation was aborted'), 'AbortError');
 }
 
 interface Watch {

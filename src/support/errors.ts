@@ -8,16 +8,29 @@ export function describe(value: unknown): string {
   return String(value) + (typeof value === 'bigint' ? 'n' : '');
 }
 
+/** Gives an error its name. Assigning it would throw where `Error.prototype` is frozen. */
+export function named(error: Error, value: string): Error {
+  const descriptor = {
+    __proto__: null,
+    value,
+    writable: true,
+    enumerable: true,
+    configurable: true,
+  };
+  return Object.defineProperty(error, 'name', descriptor);
+}
+
 /** Thrown by `getOrThrow` for a key that is not held. */
 export class KeyNotFoundError extends Error {
   /** Always `'KeyNotFoundError'`. */
-  override readonly name = 'KeyNotFoundError';
+  declare readonly name: 'KeyNotFoundError';
   /** The key that was asked for. */
   readonly key: unknown;
 
   /** Makes the error for `key`. */
   constructor(key: unknown) {
     super(`Key not found: ${describe(key)}`);
+    named(this, 'KeyNotFoundError');
     this.key = key;
   }
 }
@@ -25,13 +38,14 @@ export class KeyNotFoundError extends Error {
 /** Thrown by `RecentDictionary.add` for a key that is already held. */
 export class DuplicateKeyError extends Error {
   /** Always `'DuplicateKeyError'`. */
-  override readonly name = 'DuplicateKeyError';
+  declare readonly name: 'DuplicateKeyError';
   /** The key that was given. */
   readonly key: unknown;
 
   /** Makes the error for `key`. */
   constructor(key: unknown) {
     super(`Key already present: ${describe(key)}`);
+    named(this, 'DuplicateKeyError');
     this.key = key;
   }
 }
@@ -39,7 +53,7 @@ export class DuplicateKeyError extends Error {
 /** Rejects the callers of a load that took longer than `loadTimeout`. */
 export class LoadTimeoutError extends Error {
   /** Always `'LoadTimeoutError'`. */
-  override readonly name = 'LoadTimeoutError';
+  declare readonly name: 'LoadTimeoutError';
   /** The keys that the load was for: one, unless `getOrCreateMany` started it. */
   readonly keys: readonly unknown[];
 
@@ -47,6 +61,7 @@ export class LoadTimeoutError extends Error {
   constructor(keys: readonly unknown[], timeout: number) {
     const subject = keys.length === 1 ? describe(keys[0]) : `${keys.length} keys`;
     super(`Loading ${subject} took longer than loadTimeout (${timeout} ms)`);
+    named(this, 'LoadTimeoutError');
     this.keys = keys;
   }
 }

@@ -1,4 +1,4 @@
-import { RecentDictionary } from 'hotset';
+import { KeyNotFoundError, RecentDictionary } from 'hotset';
 import { describe, expect, it } from 'vitest';
 import { throwing } from '../support/caches.js';
 
@@ -20,5 +20,14 @@ describe('an error message', () => {
     expect(() => new RecentDictionary().getOrThrow(key)).toThrow(
       expect.objectContaining({ message: `Key not found: ${shown}` }),
     );
+  });
+});
+
+it('gives an error a name that is a property like any other', () => {
+  expect(Object.getOwnPropertyDescriptor(new KeyNotFoundError(1), 'name')).toEqual({
+    value: 'KeyNotFoundError',
+    writable: true,
+    enumerable: true,
+    configurable: true,
   });
 });
