@@ -30,6 +30,7 @@ export abstract class KeyedCache<K, V> extends Facade {
 
   set maxWeight(maxWeight: number) {
     const { capacity, weights } = this[ENGINE].store;
+    if (!weights && maxWeight === Infinity) return;
     if (!weights) checkFunction('weigh, which maxWeight needs,', undefined);
     this[ENGINE].resize(capacity, checkMaxWeight(maxWeight));
   }
@@ -87,9 +88,11 @@ export abstract class KeyedCache<K, V> extends Facade {
 
   /** Removes the entry that the policy ranks lowest, as `'deleted'`, and returns it. */
   popOldest(): [K, V] | undefined {
-    const entry = this[ENGINE].oldest();
-    if (entry) this[ENGINE].delete(entry[0]);
-    return entry;
+    for (;;) {
+      const entry = this[ENGINE].oldest();
+      // It may have died in between.
+      if (!entry || this[ENGINE].delete(entry[0])) return entry;
+    }
   }
 
   /** Removes the entries that `predicate` accepts, and returns how many. If it throws, none go. */

@@ -1,7 +1,8 @@
 import { lru } from '../policy/lru.js';
 import type { EvictionPolicy } from '../policy/policy.js';
+import { bareOptions } from '../store/options.js';
 import { Store } from '../store/store.js';
-import { checkInteger, checkOptions } from '../support/checks.js';
+import { checkInteger } from '../support/checks.js';
 import { runawayError } from '../support/errors.js';
 import { hashAnything } from '../support/hash.js';
 import { NO_SLOT } from '../support/slots.js';
@@ -38,7 +39,7 @@ export class PageEngine<TId> {
     private readonly writeBack: PageCallback<TId> | undefined,
     private readonly onEvicted: PageCallback<TId> | undefined,
   ) {
-    this.store = new Store(capacity, lru, checkOptions('options', { policy }));
+    this.store = new Store(capacity, policy, bareOptions());
   }
 
   /** The slot of the page at `index`, or `NO_SLOT`. */

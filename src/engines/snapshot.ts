@@ -1,4 +1,4 @@
-import { checkOptions, isRecord, refuse } from '../support/checks.js';
+import { isRecord, isStray, refuse, withoutStrays } from '../support/checks.js';
 
 /** A cache's contents as plain data. It survives JSON if the keys and values do. */
 export interface Snapshot<K, V> {
@@ -24,16 +24,19 @@ export interface SnapshotEntry<K, V> {
 
 export const SNAPSHOT_VERSION = 1;
 
+const ENTRY_NAMES = ['value', 'expiresAt', 'createdAt', 'tags'];
+
 /** Returns the entries of a snapshot, if it has a known version and the right shape. */
 export function readSnapshot<K, V>(snapshot: Snapshot<K, V>): SnapshotEntry<K, V>[] {
-  const { version, entries } = checkOptions('snapshot', snapshot);
+  if (!isRecord(snapshot)) refuse('snapshot', 'an object', snapshot);
+  const { version, entries } = withoutStrays(snapshot, ['version', 'entries']);
   if (version !== SNAPSHOT_VERSION) refuse('snapshot.version', `${SNAPSHOT_VERSION}`, version);
   if (!Array.isArray(entries)) refuse('snapshot.entries', 'an array', entries);
   return Array.from(entries, (entry, i) => {
     // `value` may be missing, since JSON drops an `undefined`.
-    if (!isRecord(entry) || !('key' in entry)) {
+    if (!isRecord(entry) || !('key' in entry) || isStray(entry, 'key')) {
       refuse(`snapshot.entries[${i}]`, 'an object with a key', entry);
     }
-    return checkOptions('', entry);
+    return withoutStrays(entry, ENTRY_NAMES);
   });
 }

@@ -70,7 +70,7 @@ export function checkTaskOptions<K, V>(
     }
   }
   const longestLife = extendTime
-    ? checkOptions('extendTime', extendTime).limit
+    ? checkOptions('extendTime', extendTime, ['duration', 'limit']).limit
     : options.expectedDuration;
   // A negative life gets an error of its own later.
   const isLimited = typeof longestLife === 'number' && longestLife >= 0;

@@ -53,6 +53,7 @@ export class TimedEngine<K, V> extends KeyedEngine<K, V> {
   setRemainingTime(key: K, time: number): boolean {
     const slot = this.peekSlot(key);
     if (slot !== NO_SLOT) this.lifetimes.setRemainingTime(slot, time);
+    this.store.watcher?.retime(key, slot, time);
     this.notify();
     return slot !== NO_SLOT;
   }

@@ -1,3 +1,4 @@
+import { ENGINE } from '../caches/engine.js';
 import type { KeyedCache } from '../caches/keyed-cache.js';
 import { checkFunction } from '../support/checks.js';
 import { checkCache } from './check-cache.js';
@@ -20,33 +21,36 @@ type Viewed<K, V> = Viewable<K, V> & { set(key: K, value: V, duration?: number):
 
 /** It extends `Map` for `instanceof`, by which some libraries decide what a store can do. */
 class CacheMap<K, V> extends Map<K, V> implements MapView<K, V> {
-  constructor(private readonly cache: Viewed<K, V>) {
+  private readonly [ENGINE]: Viewed<K, V>;
+
+  constructor(cache: Viewed<K, V>) {
     super();
+    this[ENGINE] = cache;
   }
 
   override get size(): number {
-    return this.cache.size;
+    return this[ENGINE].size;
   }
 
   override get(key: K): V | undefined {
-    return this.cache.get(key);
+    return this[ENGINE].get(key);
   }
 
   override has(key: K): boolean {
-    return this.cache.has(key);
+    return this[ENGINE].has(key);
   }
 
   override set(key: K, value: V, duration?: number): this {
-    this.cache.set(key, value, duration);
+    this[ENGINE].set(key, value, duration);
     return this;
   }
 
   override delete(key: K): boolean {
-    return this.cache.delete(key);
+    return this[ENGINE].delete(key);
   }
 
   override clear(): void {
-    this.cache.clear();
+    this[ENGINE].clear();
   }
 
   getOrInsert(key: K, value: V): V {
@@ -66,9 +70,9 @@ class CacheMap<K, V> extends Map<K, V> implements MapView<K, V> {
 
   /** Oldest first, as in a `Map`: the reverse of the cache's own order. */
   override *entries(): MapIterator<[K, V]> {
-    for (const key of [...this.cache.keys()].reverse()) {
+    for (const key of [...this[ENGINE].keys()].reverse()) {
       // In this order, an entry that dies in between is left out, not shown as `undefined`.
-      const value = this.cache.peek(key);
+      const value = this[ENGINE].peek(key);
       if (this.has(key)) yield [key, value as V];
     }
   }

@@ -1,4 +1,4 @@
-import { LazyContext, onAbort, type LoadContext } from '../loading/abort.js';
+import { LazyContext, onAbort, reasonOf, type LoadContext } from '../loading/abort.js';
 import type { HostAbortSignal } from '../support/host.js';
 
 /** Gives a signal that fires when those of all of a batch's calls have. */
@@ -15,7 +15,7 @@ export class BatchContext implements LoadContext {
       const signal = context?.signal;
       if (!signal) continue;
       const abandon = (): void => {
-        if (--wanted === 0) this.own.abort(signal.reason);
+        if (--wanted === 0) this.own.abort(reasonOf(signal));
       };
       if (signal.aborted) abandon();
       else this.stops.push(onAbort(signal, abandon));

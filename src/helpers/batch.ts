@@ -1,4 +1,4 @@
-import type { LoadContext } from '../loading/abort.js';
+import { LazyContext, type LoadContext } from '../loading/abort.js';
 import { checkBatchResult } from '../loading/batch-result.js';
 import { host, type TimerHandle } from '../support/host.js';
 import { BatchContext } from './batch-context.js';
@@ -96,12 +96,26 @@ export class Batch<K, V> {
   }
 
   private async send(): Promise<ReadonlyMap<K, V>> {
-    const { keys, loadMany } = this;
     const context = new BatchContext(this.contexts);
     try {
-      return checkBatchResult<K, V>([...keys], await loadMany([...keys], context));
+      return checkBatchResult<K, V>([...this.keys], await this.start(context));
     } finally {
       context.end();
+    }
+  }
+
+  /** Calls the batch loader as the true loader of each dictionary's load that is in the batch. */
+  private start(context: LoadContext): unknown {
+    const { keys, loadMany } = this;
+    const loads = this.contexts.filter((own) => own instanceof LazyContext);
+    for (const load of loads) {
+      load.sharers = keys.size;
+      load.isStarting = true;
+    }
+    try {
+      return loadMany([...keys], context);
+    } finally {
+      for (const load of loads) load.isStarting = false;
     }
   }
 }

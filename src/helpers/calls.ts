@@ -1,6 +1,8 @@
 import { ENGINE } from '../caches/engine.js';
 import type { KeyedCache } from '../caches/keyed-cache.js';
+import type { TaskEngine } from '../engines/task-engine.js';
 import { Notices } from '../store/notices.js';
+import { hashAnything, identify, mix } from '../support/hash.js';
 
 /** Leads from one argument to a call or, where several calls have that argument, to the next. */
 type Level = Map<unknown, Level | Call>;
@@ -24,7 +26,7 @@ export class Call {
  */
 export class Calls {
   /** By the number of arguments. */
-  private readonly roots: Level[] = [];
+  private readonly roots: Map<number, Level> = new Map();
 
   constructor(
     private readonly cache: KeyedCache<unknown, unknown>,
@@ -33,10 +35,10 @@ export class Calls {
 
   /** The call for `args`. Each `enter` must be followed by a `leave`. */
   enter(args: readonly unknown[]): Call {
-    let level = (this.roots[args.length] ??= this.newRoot());
+    let level = this.roots.get(args.length) ?? this.addRoot(args.length);
     for (let depth = 0; ; depth++) {
       let next = level.get(args[depth]);
-      if (next === undefined) level.set(args[depth], (next = new Call(args, this)));
+      if (next === undefined) level.set(args[depth], (next = this.newCall(args)));
       if (next instanceof Call) {
         if (areEqual(next.args, args)) {
           next.callers++;
@@ -57,15 +59,29 @@ export class Calls {
   review(call: Call): void {
     call.isHeld = this.cache.has(call);
     if (call.isHeld || call.callers > 0) return;
-    unlink(this.roots[call.args.length], call, 0);
+    unlink(this.roots.get(call.args.length) as Level, call, 0);
     // A refresh may be under way, and would store a value that no call can find.
-    if (this.isAsync) this.cache.delete(call);
+    if (this.isAsync) (this.cache[ENGINE] as TaskEngine<unknown, unknown>).loads.detach(call);
+  }
+
+  /** A policy or an advisor must know a call that returns after an eviction, though it is a new object. */
+  private newCall(args: readonly unknown[]): Call {
+    const call = new Call(args, this);
+    const { policy, watcher } = this.cache[ENGINE].store;
+    if (policy.usesHashes || watcher)
+      identify(
+        call,
+        args.map(hashAnything).reduce((all, one) => mix(all, one), hashAnything(this)),
+      );
+    return call;
   }
 
   /** Removals are watched only from here on, since that slows a cache whose keys need none of it. */
-  private newRoot(): Level {
+  private addRoot(length: number): Level {
     (this.cache[ENGINE].store.notices ??= new Notices()).listeners.add(reviewIfCall);
-    return new Map();
+    const root: Level = new Map();
+    this.roots.set(length, root);
+    return root;
   }
 }
 

@@ -1,7 +1,7 @@
 import { Lifetimes } from '../expiry/lifetimes.js';
 import type { ExpiryRules } from '../expiry/options.js';
 import type { EvictionPolicy } from '../policy/policy.js';
-import type { CacheOptions } from '../store/options.js';
+import { bareOptions } from '../store/options.js';
 import { Store } from '../store/store.js';
 import { NO_SLOT } from '../support/slots.js';
 
@@ -38,8 +38,7 @@ export class Miniature {
     private readonly maxWeight: number | undefined,
     rules: ExpiryRules<number, number>,
   ) {
-    // With no prototype, from which other options could come.
-    const options = Object.create(null) as CacheOptions<number, number>;
+    const options = bareOptions<number, number>();
     options.maxWeight = maxWeight;
     if (maxWeight) options.weigh = (weight) => weight;
     this.store = new Store(capacity, policy, options);
@@ -70,6 +69,11 @@ export class Miniature {
       this.lifetimes.put(hash, weight, duration);
       if (store.size > SAMPLE_SIZE) this.thin();
     }
+  }
+
+  setRemainingTime(hash: number, time: number): void {
+    const slot = this.lifetimes.unlessDead(this.store.index.find(hash));
+    if (slot !== NO_SLOT) this.lifetimes.setRemainingTime(slot, time);
   }
 
   delete(hash: number): void {

@@ -109,6 +109,13 @@ export class Simulations<K> implements Watcher<K> {
     this.next?.write(key, slot, weight, duration);
   }
 
+  retime(key: K, slot: number, time: number): void {
+    const hash = hashOf(key);
+    if (this.durations) this.durations[slot % DURATION_CELLS] = time;
+    for (const { miniature } of this.trials) miniature.setRemainingTime(hash, time);
+    this.next?.retime(key, slot, time);
+  }
+
   delete(key: K): void {
     const hash = hashOf(key);
     for (const { miniature } of this.trials) miniature.delete(hash);
@@ -148,7 +155,9 @@ export class Simulations<K> implements Watcher<K> {
     this.highestRate = 1;
     this.trials = FACTORS.flatMap((factor) =>
       POLICIES.map(([name, policy]) => {
-        const capacity = maxWeight ? maxWeight * factor : Math.ceil(entries * factor);
+        const capacity = maxWeight
+          ? Math.min(maxWeight * factor, Number.MAX_VALUE)
+          : Math.ceil(entries * factor);
         const miniature = new Miniature(
           policy,
           maxWeight ? entries : capacity,

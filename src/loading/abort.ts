@@ -15,6 +15,10 @@ export interface LoadContext {
 
 /** Makes its `AbortController`, which is costly, only for a loader that reads `signal`. */
 export class LazyContext implements LoadContext {
+  /** True while the loader runs, up to its first `await`. */
+  isStarting = false;
+  /** How many loads share the loader's time, as those of one `batched` call do. */
+  sharers = 1;
   private controller: HostAbortController | undefined = undefined;
   private aborted: { reason: unknown } | undefined = undefined;
   private relay: ((reason: unknown) => void) | undefined = undefined;

@@ -24,8 +24,6 @@ export interface Call<K, V> {
 /** One call of a loader, and those who wait for it. */
 export class Load<K, V> {
   readonly context: LazyContext = new LazyContext();
-  /** True while the loader runs, up to its first `await`. */
-  isStarting = false;
   isOver = false;
   /** Whether the deletions of tags are being kept for it. */
   isWatched = true;

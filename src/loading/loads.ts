@@ -61,14 +61,16 @@ export class Loads<K, V> {
   isRenewing(key: K, birth: number): boolean {
     const load = this.byKey.get(key);
     if (load === undefined) return false;
-    return load.isStarting || this.isSound(load, Math.max(PATIENCE, load.startedAt - birth));
+    return (
+      load.context.isStarting || this.isSound(load, Math.max(PATIENCE, load.startedAt - birth))
+    );
   }
 
   /** The load that a caller for `key` should wait for. Never a refresh, which may have no end. */
   joinable(key: K): Load<K, V> | undefined {
     const load = this.byKey.get(key);
     if (load === undefined) return undefined;
-    if (load.isStarting) {
+    if (load.context.isStarting) {
       throw new Error(`The loader of ${describe(key)} asked for that key, and would wait for ever`);
     }
     // A load that callers wait for can be lost only with the request that started it.
@@ -104,14 +106,14 @@ export class Loads<K, V> {
     const { costClock } = this.owner.store;
     let outcome: Promise<unknown>;
     this.counters.loads++;
-    load.isStarting = true;
+    load.context.isStarting = true;
     try {
       load.cost = costClock?.();
       outcome = Promise.resolve(loader(what, load.context));
     } catch (error) {
       outcome = Promise.reject(error);
     }
-    load.isStarting = false;
+    load.context.isStarting = false;
     load.ending = outcome.then(
       (result) => this.succeed(load, result),
       (error: unknown) => this.fail(load, error),
@@ -180,8 +182,10 @@ export class Loads<K, V> {
     const { costClock } = owner.store;
     load.result = result;
     try {
-      if (costClock)
-        load.cost = Math.max(0, costClock() - (load.cost as number)) / load.keys.length;
+      if (costClock) {
+        const time = Math.max(0, costClock() - (load.cost as number));
+        load.cost = time / load.keys.length / load.context.sharers;
+      }
       if (load.kind === 'batch') checkBatchResult(load.keys, result);
       for (const key of load.keys) {
         const isListed = this.unlist(key, load);

@@ -1,6 +1,6 @@
 /**
  * A rule for choosing which entry leaves a full cache. Pass one as the `policy` option: `lru`,
- * `sieve`, `tinyLfu`, `noEviction`, or your own.
+ * `sieve`, `tinyLfu`, `costAware`, `noEviction`, or your own.
  */
 export interface EvictionPolicy {
   /** Set this if the evictor reads the `hash` given to `add`. Without it, every hash is 0. */
@@ -14,7 +14,8 @@ export interface EvictionPolicy {
   readonly costClock?: () => number;
   /**
    * Set this to let a cache that has shrunk far below its peak give its memory back. It then makes
-   * a new evictor, and adds the entries that are left in the order of the old one's `ranking`.
+   * a new evictor, and adds the entries that are left in the order of the old one's `ranking`. It
+   * also lets a `PageCache` remove pinned pages from the evictor, and add them again later.
    */
   readonly isRebuildable?: boolean;
   /** Makes the state for one empty cache. Called again when that cache is cleared. */

@@ -1,6 +1,11 @@
 import type { EvictionPolicy } from '../policy/policy.js';
 import type { RemovalListener } from './notices.js';
 
+/** For a store that the library makes for itself: with no prototype, from which others could come. */
+export function bareOptions<K, V>(): CacheOptions<K, V> {
+  return Object.create(null) as CacheOptions<K, V>;
+}
+
 /** The options that every keyed cache takes. */
 export interface CacheOptions<K, V> {
   /** Chooses what leaves a full cache. Defaults to `lru`; in a timed dictionary, to `noEviction`. */

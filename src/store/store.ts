@@ -49,7 +49,7 @@ export class Store<K, V> {
   private costs: Float32Array | undefined;
   /** The first free slot. Each holds the next as its value, so freeing never has a list to grow. */
   private freeSlot = NO_SLOT;
-  private readonly policy: EvictionPolicy;
+  readonly policy: EvictionPolicy;
   private readonly weigher: CacheOptions<K, V>['weigh'];
   private readonly coster: CacheOptions<K, V>['cost'];
 

@@ -6,6 +6,8 @@ export interface Watcher<K> {
   read(key: K, slot: number): void;
   /** A value was stored in `slot`, or refused. In a timed dictionary, it is to live for `duration`. */
   write(key: K, slot: number, weight: number, duration?: number): void;
+  /** `setRemainingTime` was called, and found `slot` or `NO_SLOT`. */
+  retime(key: K, slot: number, time: number): void;
   /** A key was deleted, whether or not it was held. */
   delete(key: K): void;
   clear(): void;

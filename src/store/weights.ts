@@ -1,6 +1,9 @@
 import { refuseNumber } from '../support/checks.js';
 import { grown } from '../support/slots.js';
 
+/** Weights and limits come rounded: 0.1 and 0.2 should fit in 0.3, and a list in its plain sum. */
+const TOLERANCE = 2 ** -48;
+
 /** Returns `value` if it can be a limit on weight. */
 export function checkMaxWeight(value: unknown): number {
   return Number.isFinite(value) && (value as number) > 0
@@ -33,8 +36,7 @@ export class Weights {
     this.sum = sum;
     this.error = error;
     this.weighty = weighty;
-    // Decimal fractions are rounded to begin with: 0.1 and 0.2 should fit in 0.3.
-    return weight <= max && excess <= max * Number.EPSILON;
+    return weight <= max && excess <= max * TOLERANCE;
   }
 
   set(slot: number, weight: number): void {

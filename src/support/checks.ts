@@ -53,21 +53,29 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/**
- * Throws unless `options` is an object, with no names but the `known` ones if those are given.
- * Read from the result, which hides whatever a program has added to `Object.prototype`.
- */
-export function checkOptions<T>(name: string, options: T, known?: readonly string[]): T {
+/** Whether `object` has `name` only because a program has added it to `Object.prototype`. */
+export function isStray(object: object, name: string): boolean {
+  return name in Object.prototype && !Object.hasOwn(object, name);
+}
+
+/** Returns `object`, or a view of it in which none of `names` comes from `Object.prototype`. */
+export function withoutStrays<T extends object>(object: T, names: readonly string[]): T {
+  let view = object;
+  for (const name of names) {
+    if (isStray(object, name)) view = { __proto__: view, [name]: undefined } as T;
+  }
+  return view;
+}
+
+/** Throws unless `options` is an object with no names but the `known` ones. Read from the result. */
+export function checkOptions<T>(name: string, options: T, known: readonly string[]): T {
   if (!isRecord(options)) refuse(name, 'an object', options);
-  let sound: T = options;
   for (const option in options) {
-    if (!Object.hasOwn(options, option) && option in {}) {
-      sound = { __proto__: sound, [option]: undefined } as T;
-    } else if (known?.includes(option) === false) {
+    if (!known.includes(option) && !isStray(options, option)) {
       refuse(`A name in ${name}`, `one of ${known.join(', ')}`, option);
     }
   }
-  return sound;
+  return withoutStrays(options, known);
 }
 
 /** Reads a constructor's argument, where anything but an object stands for the first option. */

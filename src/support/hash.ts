@@ -56,14 +56,16 @@ const MAX_OBJECT_IDS = 1_048_576;
 let objectIds: WeakMap<object, number> = new WeakMap();
 let objectCount = 0;
 
-/** A random number for an object. All are forgotten now and then, which costs a policy a few hits. */
-function idOf(key: object): number {
-  let id = objectIds.get(key);
-  if (id === undefined) {
-    if (++objectCount % MAX_OBJECT_IDS === 0) objectIds = new WeakMap();
-    objectIds.set(key, (id = randomBits()));
-  }
+/** Has `key` hashed by `id`. All ids are forgotten now and then, which costs a policy a few hits. */
+export function identify(key: object, id: number): number {
+  if (++objectCount % MAX_OBJECT_IDS === 0) objectIds = new WeakMap();
+  objectIds.set(key, id);
   return id;
+}
+
+/** An object's id is random, unless it was given one. */
+function idOf(key: object): number {
+  return objectIds.get(key) ?? identify(key, randomBits());
 }
 
 /** Hashes the whole of a key of any kind. */

@@ -30,7 +30,9 @@ function tableOf(f: any) {
   const { owner } = f.cache.peekOldest()[0];
   const count = (node: any): number =>
     node instanceof Map ? [...node.values()].reduce((sum, next) => sum + 1 + count(next), 0) : 0;
-  return { links: () => owner.roots.reduce((sum: number, root: any) => sum + count(root), 0) };
+  return {
+    links: () => [...owner.roots.values()].reduce((sum: number, root: any) => sum + count(root), 0),
+  };
 }
 
 afterEach(() => void vi.useRealTimers());

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { FORGOTTEN, GhostHistory } from '../../src/policy/ghost-history.js';
+import { range } from '../support/caches.js';
 
 /** Even hashes below twice the length each have a cell of their own. */
 function historyOf(length: number, ...hashes: number[]) {
@@ -32,6 +33,26 @@ describe('GhostHistory', () => {
   it('forgets a hash when another takes its cell, but not when another asks', () => {
     const history = historyOf(8, 2, 18);
     expect([2, 18].map((hash) => history.take(hash))).toEqual([FORGOTTEN, 0]);
+  });
+
+  /** In how many of 800 tries a hash outlives a rival's departure, `gap` departures later. */
+  function spared(gap: number, rivalOf: (hash: number) => number, isTaken = false) {
+    return range(800).filter((n) => {
+      const hash = 2 + n * 32;
+      const history = historyOf(8, hash);
+      if (isTaken) history.take(hash);
+      for (let i = 1; i < gap; i++) history.tick();
+      history.record(rivalOf(hash));
+      return history.take(rivalOf(hash)) !== 0;
+    }).length;
+  }
+
+  it('spares a recent ghost one time in eight, but not an old one, a taken one or its own', () => {
+    const rival = (hash: number) => hash + 16;
+    expect(Math.abs(spared(7, rival) - 100)).toBeLessThan(30);
+    expect([spared(8, rival), spared(1, rival, true), spared(1, (hash) => hash)]).toEqual([
+      0, 0, 0,
+    ]);
   });
 
   it('keeps its hashes as it grows, and then has room for more', () => {

@@ -47,6 +47,7 @@ it.each<[string, string, Choices, string, number?]>([
   ['a declared separator', `sep=:\n${abaa('#,1:_')}`, { key: '2' }, 'field 2'],
   ['a given separator', abaa('10:00:0#,123 _'), { key: '2', separator: ' ' }, 'field 2'],
   ['fields between spaces', abaa('#  "x y" _'), { key: '3' }, 'field 3'],
+  ['a W3C header', `#Fields: n uri status\n${abaa('# _ 200')}`, { key: 'uri' }, 'uri', 1],
   ['one column', `My keys\nKey\n${abaa('_')}`, {}, 'Key', 1],
   ['one named column', `query\n${abaa('red _')}`, { key: 'query' }, 'query'],
   ['one column and a separator', `page,\n${abaa('_,')}`, {}, 'page'],

@@ -21,6 +21,8 @@ const FORMAT_NAMES = new Map([
 
 /** Excel's way to name the separator. Saved again, the line may gain quotes and empty cells. */
 const SEPARATOR_LINE = /^\s*"?sep=(.)"?[,;\t| ]*$/i;
+/** In a W3C log, as IIS writes, this stands before the names and is not a column. */
+const FIELDS_MARK = /^#Fields:\s*/i;
 /** A single column has no neighbour to show that its first line is a header. These words do. */
 const KEY_HEADER = /^(cache[ _-]?)?(keys?|id|url|uri|path|target)$/i;
 
@@ -28,7 +30,9 @@ const KEY_HEADER = /^(cache[ _-]?)?(keys?|id|url|uri|path|target)$/i;
 export function table(head: readonly string[], choices: Choices): Format | undefined {
   const firstLine = head.findIndex((line) => line.trim() !== '') + 1;
   const declared = SEPARATOR_LINE.exec(head[firstLine - 1])?.[1];
-  const lines = declared ? head.map((line, index) => (index < firstLine ? '' : line)) : head;
+  const lines = head.map((line, index) =>
+    declared && index < firstLine ? '' : line.replace(FIELDS_MARK, ''),
+  );
   const separator = choices.separator ?? declared;
   const splits = separator ? [splitBy(separator, lines)] : likelySplits(lines);
   const column = splitBy(NO_SEPARATOR, lines);

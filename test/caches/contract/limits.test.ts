@@ -50,6 +50,7 @@ describe.each(titled(SUBJECTS))('%s', (_, { make, kind, policy }) => {
     expect(() => (cache.maxWeight = 5)).toThrow(
       new TypeError('weigh, which maxWeight needs, must be a function; got undefined'),
     );
+    cache.maxWeight = Infinity;
     expect(cache.maxWeight).toBe(Infinity);
   });
 
@@ -63,6 +64,7 @@ describe.each(titled(SUBJECTS))('%s', (_, { make, kind, policy }) => {
   it.each([
     [0.9, [0.3, 0.1, 0.5]],
     [0.3, [0.1, 0.2]],
+    [0.6 + 0.1 + 0.6 + 0.8 + 0.4 + 0.7, [0.6, 0.1, 0.6, 0.8, 0.4, 0.7]],
     [1, Array(10).fill(0.1)],
     [1e15 + 1, [1e15, 0.5, 0.25, 0.25]],
   ])('holds fractions that add up to %d, however often they are set', (maxWeight, weights) => {
@@ -87,9 +89,9 @@ describe.each(titled(LRU_SUBJECTS))('%s', (_, { make }) => {
     const cache = make({ maxWeight: 1, weigh });
     expect(cache.set('a', 1 + Number.EPSILON)).toBe(false);
     cache.set('a', 1);
-    cache.set('b', Number.EPSILON);
+    cache.set('b', 2 ** -48);
     expect(order(cache)).toBe('ba');
-    cache.set('b', Number.EPSILON * 2);
+    cache.set('b', 2 ** -47);
     expect(order(cache)).toBe('b');
   });
 
