@@ -153,7 +153,7 @@ export class KeyIndex<K> {
     if (this.unmoved === NO_SLOT) {
       this.oldPlaces = this.places;
       this.places = choosePlaces(this.keys);
-      if (`${this.places}` !== `${this.oldPlaces}`) this.unmoved = this.keys.length - 1;
+      if (String(this.places) !== String(this.oldPlaces)) this.unmoved = this.keys.length - 1;
     }
     for (let step = 0; step < SLOTS_PER_STEP && this.unmoved !== NO_SLOT; step++) {
       const slot = this.unmoved--;
