@@ -2,6 +2,7 @@
 export const expectedWork = {
   exports: [
     'CacheCollection',
+    'CapacityAdvisor',
     'DuplicateKeyError',
     'KeyNotFoundError',
     'LoadTimeoutError',
@@ -10,8 +11,13 @@ export const expectedWork = {
     'SimpleCache',
     'TimedDictionary',
     'TimedTaskDictionary',
+    'asMap',
+    'batched',
+    'coarseClock',
+    'costAware',
     'intern',
     'lru',
+    'memoize',
     'noEviction',
     'sieve',
     'tinyLfu',
