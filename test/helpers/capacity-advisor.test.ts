@@ -1,3 +1,4 @@
+import '../support/fixed-seed.js';
 import { reactive } from '@vue/reactivity';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';

@@ -1,3 +1,4 @@
+import '../support/fixed-seed.js';
 import {
   asMap,
   batched,

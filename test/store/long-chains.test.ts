@@ -1,3 +1,4 @@
+import '../support/fixed-seed.js';
 import { RecentDictionary } from 'hotset';
 import { describe, expect, it } from 'vitest';
 import { FIRST_PLACES, sample } from '../../src/store/string-sampler.js';
