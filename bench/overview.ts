@@ -18,7 +18,6 @@ const GROUPS: Record<string, RegExp> = {
   '`memoize`, with one argument and three': /^helpers\/memoize/,
   '`batched`, against dataloader': /^helpers\/batched/,
   'Every kind of key in `keys/`': /^keys\//,
-  'Every kind of key in `keys/` and `fresh/`': /^(keys|fresh)\//,
 };
 
 export interface OverviewRow {

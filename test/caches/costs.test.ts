@@ -107,6 +107,15 @@ describe('a measured cost', () => {
     ]);
   });
 
+  it('stays unknown, or 0, through shrinking', () => {
+    const { heard, cache } = timed();
+    for (const n of range(4999)) cache.set(n, n);
+    cache.getOrCreate('instant', () => 0);
+    heard.length = 0;
+    cache.capacity = 2;
+    expect(heard.map(([, , cost]) => cost)).toEqual([undefined, 0]);
+  });
+
   it('is not needed by an evictor with no appraise', () => {
     const policy = { usesCosts: true, create: vi.fn(lru.create) };
     expect(new RecentDictionary({ policy }).getOrCreate('a', () => 1)).toBe(1);

@@ -85,6 +85,20 @@ describe.each(titled(LRU_SUBJECTS))('%s', (_, { make }) => {
     expect(order(cache)).toBe('cb');
   });
 
+  it('weighs 0 when emptied of weights of wildly different sizes', () => {
+    const cache = make({ maxWeight: 1e21, weigh });
+    for (const weight of [1e20, 1, 1e-20]) cache.set(weight, weight);
+    for (const key of [1, 1e-20, 1e20]) cache.delete(key);
+    expect(cache.weight).toBe(0);
+  });
+
+  it('restores past an entry that is barely too heavy', () => {
+    const cache = make({ maxWeight: 1, weigh });
+    const entries = [1 + Number.EPSILON, 1].map((value, key) => ({ key, value }));
+    cache.restore({ version: 1, entries });
+    expect([...cache.keys()]).toEqual([1]);
+  });
+
   it('lets in no more than a rounding error beyond maxWeight', () => {
     const cache = make({ maxWeight: 1, weigh });
     expect(cache.set('a', 1 + Number.EPSILON)).toBe(false);
